@@ -37,6 +37,15 @@ class Response:
             added = subject.availability(tried) * (passed[:-1] - passed[-1])
         return added[:-1] - added[-1]
 
+    def gains_by_period(self, loads: Floats, machine: int, options: Floats) -> Floats:
+        """A row of `gains` for each column of loads."""
+        if not self._place[machine][1]:
+            output = self._plant.machines[machine].output
+            return output(options) - output(loads[machine])[:, None]
+        distinct = {column.tobytes(): column for column in loads.T}
+        known = {key: self.gains(column, machine, options) for key, column in distinct.items()}
+        return np.array([known[column.tobytes()] for column in loads.T])
+
     def _stage_distribution(self, stage: tuple[tuple[int, float], ...]) -> Distribution:
         machines = [machine for machine, _ in stage]
         loads = np.zeros(len(self._plant.machines))

@@ -71,6 +71,9 @@ class ChosenLoads:
         """The settings nearest to a solution that mixes them."""
         return [round(float(values[picks] @ np.arange(len(picks)))) for picks in self.picks]
 
+    def mean_loads(self, values: Floats) -> Floats:
+        return self._options.loads(self.mean_picks(values))
+
     def start(self, schedule: Schedule) -> Floats | None:
         """The schedule as a start for the solver, if the options holds it."""
         values = self._model.start(schedule)

@@ -7,11 +7,15 @@ from collections.abc import Sequence
 import numpy as np
 
 from mss_xl.model.problem import Problem
+from mss_xl.model.quantities import Indices
 from mss_xl.model.schedule import Schedule
 from mss_xl.planning.formulation.load_choice import Choice, LoadOptions
 from mss_xl.planning.rates.periods import period_kinds, repair_limits
 from mss_xl.plant.failure import Floats
 from mss_xl.plant.response import Response
+
+CAUTION = 0.03
+"""With stages in series, machines' effects on G only nearly add up. Each is put this much lower."""
 
 
 def option_count(problem: Problem) -> int:
@@ -48,36 +52,42 @@ def _independent_groups(problem: Problem) -> list[list[int]]:
     return groups
 
 
+def nearest_loads(problem: Problem, machine: int, outputs: Floats) -> Floats:
+    """Of two loads with like output, the lower is taken, since it needs less repair."""
+    allowed = problem.arrays.allowed_loads[machine]
+    miss = np.abs(problem.machines[machine].output(allowed) - outputs[:, None])
+    return allowed[np.argmax(miss <= miss.min(axis=1, keepdims=True) + 1e-9, axis=1)]
+
+
 def nearby_options(
     problem: Problem, outputs: Floats, changed: np.ndarray, widths: np.ndarray
 ) -> LoadOptions:
-    """For machines side by side: a few loads near these outputs, each kept until the next change.
+    """A few loads near these outputs, each kept until the next change.
 
     `widths` says, by machine and period, how many steps to offer on either side.
     """
-    data, choices = problem.arrays, []
-    for m, machine in enumerate(problem.machines):
+    data, plant, base = problem.arrays, problem.plant, np.zeros(outputs.shape)
+    runs: list[list[tuple[Indices, Floats]]] = [[] for _ in outputs]
+    for m, allowed in enumerate(data.allowed_loads):
         given = np.append(data.current_load[m], data.fixed_load[m])
         for run in np.split(np.arange(len(given)), np.flatnonzero(changed[m]) + 1):
-            periods = run[run > 0] - 1
-            if not len(periods):
+            if not len(periods := run[run > 0] - 1):
                 continue
-            loads = np.unique(given[run][~np.isnan(given[run])])[:1]
+            loads = middle = np.unique(given[run][~np.isnan(given[run])])[:1]
             if not len(loads):
-                allowed = data.allowed_loads[m]
-                miss = np.abs(machine.output(allowed) - outputs[m, periods].mean())
-                # Of two loads with like output, the lower needs less repair.
-                nearest = int(np.argmax(miss <= miss.min() + 1e-9))
-                width = widths[m, periods].max()
-                loads = allowed[max(0, nearest - width) : nearest + width + 1]
-            gains = np.repeat(machine.output(loads)[:, None], len(periods), axis=1)
-            choices.append(
-                Choice(problem.plant.line_of[m], [m], periods.tolist(), loads[:, None], gains)
-            )
-    stopped = np.zeros(outputs.shape)
-    return LoadOptions(
-        stopped, np.zeros(problem.capacity.length.shape), choices, changes_are_settled=True
-    )
+                middle = nearest_loads(problem, m, outputs[m, periods].mean(keepdims=True))
+                level, width = np.searchsorted(allowed, middle[0]), widths[m, periods].max()
+                loads = allowed[max(0, level - width) : level + width + 1]
+            base[m, periods] = middle * (not plant.is_parallel)
+            runs[m].append((periods, loads))
+
+    response, choices = Response(plant), []
+    for m, own in enumerate(runs):
+        for periods, loads in own:
+            gains = response.gains_by_period(base[:, periods], m, loads).T
+            gains = gains - CAUTION * np.abs(gains) * (not plant.is_parallel)
+            choices.append(Choice(plant.line_of[m], [m], periods.tolist(), loads[:, None], gains))
+    return LoadOptions(base, plant.line_throughputs(base), choices, changes_are_settled=True)
 
 
 def group_options(

@@ -55,7 +55,8 @@ class LoadDescent:
         machine, present = problem.machines[m], self.loads[m]
         if len(options := np.union1d(data.allowed_loads[m], present)) == 1:
             return False
-        gains, line = self._gains(m, options), problem.plant.line_of[m]
+        gains = self._response.gains_by_period(self.loads, m, options)
+        line = problem.plant.line_of[m]
         time = self._time[line, :, None]
         extra_repair = machine.repair_need(options) - machine.repair_need(present)[:, None]
         allowed = (
@@ -86,15 +87,6 @@ class LoadDescent:
         self._spare_rate[line] += gains[periods, new]
         self._spare_repair -= extra_repair[periods, new]
         return True
-
-    def _gains(self, m: int, options: Floats) -> Floats:
-        if self._problem.plant.is_parallel:
-            machine = self._problem.machines[m]
-            return machine.output(options) - machine.output(self.loads[m])[:, None]
-        columns, index = np.unique(self.loads.T, axis=0, return_inverse=True)
-        return np.array([self._response.gains(loads, m, options) for loads in columns])[
-            index.ravel()
-        ]
 
 
 def _cheapest_path(costs: Floats, change: Floats) -> np.ndarray:

@@ -1,7 +1,8 @@
 """Neighbourhoods in which loads change: each frees a part of a plan, and solves it afresh."""
 
+import itertools
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from dataclasses import replace
 from functools import cached_property
 from typing import Any
@@ -13,15 +14,17 @@ from mss_xl.planning.bounds.relaxation import Relaxation
 from mss_xl.planning.formulation.load_choice import LoadOptions
 from mss_xl.planning.formulation.load_options import group_options, nearby_options
 from mss_xl.planning.formulation.setups import pattern_of, pattern_owners
+from mss_xl.planning.heuristics.bottleneck import Bottleneck
 from mss_xl.planning.heuristics.fix_and_optimize import random_window
 from mss_xl.planning.heuristics.load_descent import by_flexibility
 from mss_xl.planning.heuristics.lot_search import has_hard_lots
-from mss_xl.planning.heuristics.repair import repair, settle
+from mss_xl.planning.heuristics.repair import fit_outline, repair, settle
 from mss_xl.planning.heuristics.restricted import RestrictedProblem
 from mss_xl.planning.portfolio.worker import Worker
 from mss_xl.planning.rates.highest import HighestRates
 from mss_xl.plant.failure import Floats
 from mss_xl.plant.response import Response
+from mss_xl.plant.throughput import Stage
 
 LEAST_EFFORT = 0.15
 SHARE_OF_EFFORT_SO_FAR = 0.04
@@ -56,8 +59,8 @@ class LoadMoves:
             return []
         if self._is_hard and len(plant.line_names) > 1:
             return [self.free_machines]
-        last = self.nudge_loads if plant.is_parallel else self.repeat_descent
-        return [self.free_periods, self.free_products, self.free_machines, last]
+        first = [] if plant.is_parallel else [self.move_bottleneck, self.repeat_descent]
+        return [*first, self.free_periods, self.free_products, self.free_machines, self.nudge_loads]
 
     def free_periods(self, best: Schedule, size: float) -> bool:
         """All setups and changes in a few periods."""
@@ -75,7 +78,8 @@ class LoadMoves:
         """Nearby loads, changing when they do now."""
         problem = self._problem
         changed = best.changed | ~problem.arrays.change_counts
-        free = self._some(changed.size, 30 * size).reshape(changed.shape)
+        count = size * (30 if problem.plant.is_parallel else 10)
+        free = self._some(changed.size, count).reshape(changed.shape)
         widths = free * self._random.integers(1, 5)
         options = nearby_options(problem, problem.plant.outputs(best.loads), changed, widths)
         return self._choose_loads(best, options)
@@ -93,6 +97,24 @@ class LoadMoves:
             self._problem, best, tried, np.flatnonzero(window).tolist(), self._response
         )
         return self._choose_loads(best, options)
+
+    def move_bottleneck(self, best: Schedule, size: float) -> bool:
+        """Let one stage set the pace throughout, with the setups of some periods free."""
+        problem, highest, stage = self._problem, self._highest.loads, next(self._stages)
+        loads = (highest if self._random.random() < 0.5 else best.loads).copy()
+        loads[stage] = highest[stage]
+        bottleneck = Bottleneck(problem, stage, loads, self._worker.shortfall)
+        program, pattern = bottleneck.model.program, bottleneck.model.setups.pattern
+        kept = ~self._window(20 * size / len(best.lots))
+        program.fix(pattern[:, kept], pattern_of(problem, best)[:, kept])
+        # Without noise, the same stage would give the same outline again.
+        program.cost[bottleneck.changed] *= self._random.lognormal(0, 0.1, (len(loads), 1))
+        answer = self._worker.solve(program, effort=7 * self._effort, gap=1e-3, heuristics=False)
+        if answer.values is not None:
+            fit_outline(
+                self._worker, bottleneck.outline(answer.values), self._highest, self._effort
+            )
+        return answer.finished
 
     def repeat_descent(self, best: Schedule, size: float) -> bool:
         """Put a few machines back to their highest loads, and lower all again in a new order."""
@@ -112,6 +134,13 @@ class LoadMoves:
     @cached_property
     def _relaxation(self) -> Relaxation:
         return Relaxation(self._problem, self._highest, self._worker.shortfall)
+
+    @cached_property
+    def _stages(self) -> Iterator[Stage]:
+        """Those with a choice of loads, in turn."""
+        stages = [stage for line in self._problem.plant.layout for stage in line]
+        stages = [stage for stage in stages if np.isin(stage, self._adjustable).any()]
+        return itertools.cycle(stages[n] for n in self._random.permutation(len(stages)))
 
     def _choose_loads(self, best: Schedule, options: LoadOptions) -> bool:
         """Among these options, with the setups as they are."""

@@ -1,4 +1,4 @@
-"""From a solution of the relaxation to real loads and lots."""
+"""From a solution of the relaxation, or another outline of a plan, to real loads and lots."""
 
 from dataclasses import replace
 
@@ -10,6 +10,7 @@ from mss_xl.planning.bounds.relaxation import RelaxedSolution
 from mss_xl.planning.formulation.load_options import nearby_options
 from mss_xl.planning.formulation.lot_sizing import LotModel
 from mss_xl.planning.formulation.setups import pattern_of
+from mss_xl.planning.heuristics.bottleneck import Outline
 from mss_xl.planning.heuristics.load_descent import LoadDescent, by_flexibility
 from mss_xl.planning.heuristics.load_trim import Trim
 from mss_xl.planning.heuristics.restricted import RestrictedProblem
@@ -35,6 +36,32 @@ def repair(worker: Worker, relaxed: RelaxedSolution, highest: HighestRates, effo
         schedule = schedule or fit_lots(worker, highest.loads, relaxed.pattern, may_slow=True)
         if schedule:
             settle(worker, schedule, by_flexibility(problem))
+
+
+def fit_outline(worker: Worker, outline: Outline, highest: HighestRates, effort: float) -> None:
+    """Keep its changes and setups, and tune every load by sequential linear programming."""
+    problem, loads = worker.problem, outline.loads
+
+    def around(loads: Floats, width: int, *, whole: bool) -> RestrictedProblem:
+        outputs, widths = problem.plant.outputs(loads), np.full(loads.shape, width)
+        options = nearby_options(problem, outputs, outline.changed, widths)
+        worker.spend(loads.size * 1e-4)
+        return RestrictedProblem(
+            worker, options, highest.ceilings, whole=whole, pattern=outline.pattern
+        )
+
+    for width in (5, 3, 2):
+        part = around(loads, width, whole=False)
+        answer = worker.solve(part.model.program, linear=True)
+        if answer.values is not None:
+            loads = part.loads.mean_loads(answer.values)
+    if worker.best and answer.objective > worker.best.costs.total:
+        return
+    for _ in range(2):  # the second pass mends what the first lost by adding effects up
+        start, part = fit_lots(worker, loads, outline.pattern), around(loads, 1, whole=True)
+        values = part.solve(start, effort=effort, gap=1e-4, heuristics=False).values
+        loads = loads if values is None else part.loads.loads(values)
+    fit_lots(worker, loads, outline.pattern)
 
 
 def settle(worker: Worker, schedule: Schedule, order: list[int]) -> None:

@@ -1,0 +1,68 @@
+"""Stages in series: handing the pace from one stage to another, against exhaustive search."""
+
+import numpy as np
+import pytest
+
+from mss_xl.model.decisions import decide
+from mss_xl.model.problem import Period, Problem
+from mss_xl.model.product import Product
+from mss_xl.model.settings import Settings
+from mss_xl.planning.formulation.load_options import nearby_options
+from mss_xl.planning.heuristics.load_moves import LoadMoves
+from mss_xl.planning.rates.highest import highest_rates
+from mss_xl.plant.machine import Machine
+from tests import exhaustive
+
+DEMAND = [5, 2, 5, 2]
+
+
+def plant_with_a_cheap_stage(cheap, **calendar):
+    machines = [
+        Machine(
+            stage,
+            min_load=2,
+            max_load=6,
+            k=0.002,
+            alpha=2,
+            repair_rate=2,
+            stage=stage,
+            change_cost=1 if stage == cheap else 9,
+        )
+        for stage in "ABC"
+    ]
+    product = Product("P", DEMAND, holding_cost=20, backorder_cost=50)
+    periods = [Period(f"T{t + 1}") for t in range(len(DEMAND))]
+    return Problem(machines, [product], periods, Settings(unused_capacity_cost=6), **calendar)
+
+
+@pytest.mark.parametrize("calendar", [{}, {"fixed_loads": {("B", "T3"): 6}}])
+@pytest.mark.parametrize("cheap", ["B", "C"])
+def test_the_pace_goes_to_the_stage_that_is_cheap_to_change(cheap, calendar, searched):
+    problem = plant_with_a_cheap_stage(cheap, **calendar)
+    optimum = exhaustive.cheapest(problem).cost
+
+    def move_each_stage(worker):
+        paced_by_a = worker.offer(decide(problem, [DEMAND], [[6, 3, 6, 3], [6] * 4, [6] * 4]))
+        assert not paced_by_a.violations
+        assert paced_by_a.costs.total > optimum + 20
+        moves = LoadMoves(worker, highest_rates(problem, 0), np.random.default_rng(0))
+        for _ in range(6):
+            moves.move_bottleneck(worker.best, 1)
+
+    assert searched(move_each_stage, problem)[0].best.costs.total == pytest.approx(optimum)
+
+
+def test_a_nearby_load_never_promises_more_than_it_gives_alone():
+    problem = plant_with_a_cheap_stage("A")
+    loads = np.array([[5, 3, 5, 3], [4, 4, 4, 4], [6, 6, 3, 3]], dtype=float)
+    changed = np.diff(loads, prepend=0) != 0
+    options = nearby_options(problem, problem.plant.outputs(loads), changed, np.full((3, 4), 2))
+    assert len(options.choices) == 4 + 1 + 2
+    for choice in options.choices:
+        for (load,), gains in zip(choice.loads, choice.gains, strict=True):
+            for t, gain in zip(choice.periods, gains, strict=True):
+                tried = np.where(np.arange(3) == choice.machines[0], load, loads[:, t])
+                rate = exhaustive.throughput(problem.machines, tried)
+                assert (
+                    rate - 0.04 * abs(gain) - 1e-9 <= options.base_rates[0, t] + gain <= rate + 1e-9
+                )
