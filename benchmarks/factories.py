@@ -55,7 +55,8 @@ def planned(source: Source, seconds: float, stop_at_first_plan: bool) -> Run:
         if stop_at_first_plan and progress.cost is not None:
             monitor.stop.set()
 
-    began, monitor = time.monotonic(), Monitor(watch)
+    began = time.monotonic()
+    monitor = Monitor(watch, began=began)
     problem = source()
     problem = replace(problem, settings=replace(problem.settings, time_limit=seconds))
     try:

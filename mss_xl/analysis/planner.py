@@ -27,19 +27,24 @@ LONGEST_OUTLOOK = 5.0
 CLOSER_LOOK = 2.5
 """How much more time a plan for breakdowns gets for that, since those figures are its point."""
 MOST_RUNS = 10_000
-SECONDS_PER_LOT = 4e-5
+SECONDS_PER_LOT = 7e-5
 """The least that is kept from the search: checks and the fewest runs grow with the plant."""
+MOST_FOR_READING = 0.5
+"""Of the time limit. Reading that takes longer passes the limit, so that a search is left."""
 START_SHARE = 0.4
 """Of the time for planning for breakdowns: for the plan on average capacity that it starts from."""
 
 
 def solve(problem: Problem, monitor: Monitor | None = None) -> Plan:
     """The best plan found within the time limit. Raises InputError or NoPlanError."""
-    monitor, began = monitor or Monitor(), time.monotonic()
+    monitor = monitor or Monitor()
+    began = monitor.start_time()
     warnings = [*problem.warnings, *validate(problem)]
     if obvious_conflicts(problem):
         raise NoPlanError(diagnose(problem, monitor))
     limit, is_for_breakdowns = problem.settings.time_limit, plans_for_breakdowns(problem)
+    began = max(began, time.monotonic() - MOST_FOR_READING * limit)
+    monitor = replace(monitor, began=began)
     for_outlook = min(OUTLOOK_SHARE * limit, LONGEST_OUTLOOK) * can_fail(problem)
     for_outlook *= CLOSER_LOOK if is_for_breakdowns else 1
     for_size = min(SECONDS_PER_LOT * problem.routing.fixed_lot.size, limit / 4)
@@ -79,7 +84,7 @@ def _plan(problem: Problem, seconds: float, monitor: Monitor) -> Plan:
 
 
 def _plan_for_breakdowns(problem: Problem, seconds: float, monitor: Monitor) -> Plan:
-    began = time.monotonic()
+    began = monitor.start_time()
 
     def seconds_left() -> float:
         return seconds - (time.monotonic() - began)

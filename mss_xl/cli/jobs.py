@@ -40,6 +40,8 @@ class Receipt:
 
 
 def perform(job: Job, monitor: Monitor) -> Receipt:
+    if job.task == "solve":
+        monitor = replace(monitor, began=monitor.start_time())
     task = _task(job.task)
     saver = Saver(job.file, job.target or job.file)
     cells = job.load(job.file, task.ALSO_READS, monitor)

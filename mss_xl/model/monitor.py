@@ -1,6 +1,7 @@
 """How a long piece of work is watched and stopped."""
 
 import threading
+import time
 from collections.abc import Callable
 from dataclasses import dataclass, field
 
@@ -21,3 +22,8 @@ class Monitor:
 
     report: Callable[[Progress], None] = lambda progress: None
     stop: threading.Event = field(default_factory=threading.Event)
+    began: float | None = None
+    """On `time.monotonic`: when the Time limit began to run, if that was before the solve."""
+
+    def start_time(self) -> float:
+        return time.monotonic() if self.began is None else self.began

@@ -66,7 +66,7 @@ def _searches(problem: Problem, cores: int) -> list[Search]:
 class _Run:
     def __init__(self, problem: Problem, monitor: Monitor) -> None:
         self._problem, self._monitor = problem, monitor
-        self._began = time.monotonic()
+        self._began = monitor.start_time()
         self._incumbent = Incumbent(lowest_conceivable_cost(problem))
         self._warnings: list[str] = []
         self._failures: list[str] = []

@@ -56,7 +56,7 @@ class _Search:
         self, problem: Problem, level: float, monitor: Monitor, threads: int | None
     ) -> None:
         self._problem, self._level, self._monitor, self._threads = problem, level, monitor, threads
-        self._began, self._check_seconds = time.monotonic(), 0.0
+        self._began, self._check_seconds = monitor.start_time(), 0.0
         self._slice = max(SHARE_PER_SOLVE * problem.settings.time_limit, SHORTEST_SOLVE)
         self.endings: set[Ending] = set()
         self._attempts: list[Attempt] = []

@@ -39,6 +39,7 @@ def run(
     demand: Sheet | None = None,
 ) -> Outcome:
     """Read, check and solve, and give the result sheets."""
+    monitor = replace(monitor, began=monitor.start_time())
     problem = checked_problem(cells, overrides, demand)
     plan = solve(problem, monitor)
     unobserved = unobserved_load_warnings(cells, problem, plan.schedule.loads)
