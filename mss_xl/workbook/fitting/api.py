@@ -40,8 +40,8 @@ def fit(
 ) -> Fit:
     """Estimate failure and repair figures from a DataFrame, a CSV file or a workbook's sheet.
 
-    The log has a row for each stop, or the columns Machine, Load, Run time, Failures and
-    optionally Repair time. `failures` picks among the stops, as in "Reason = Breakdown".
+    The log has a row for each stop, or the columns Machine, Run time, Failures and optionally
+    Load and Repair time. `failures` picks among the stops, as in "Reason = Breakdown".
     `settings` are further ones, such as {"Date order": "Day first"}.
     """
     given = {**(settings or {}), "Failure filter": failures}

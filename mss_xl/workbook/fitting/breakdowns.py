@@ -22,7 +22,7 @@ from mss_xl.workbook.reading.tables import Row, find_sheet, read_table
 from mss_xl.workbook.schema import BREAKDOWNS
 from mss_xl.workbook.schema.exports import STOP_LOG, ExportSettings
 
-_REMEDY = "one row per stretch of running, with Machine, Load, Run time and Failures."
+_REMEDY = "one row per stretch of running, with Machine, Run time, Failures and any Load."
 _OR_STOPS = "Or list each stop, with Machine, Start and End, on a sheet named Stop log."
 
 
@@ -60,7 +60,9 @@ def read_histories(
     else:
         histories, places = _read_runs(sheet, known, time_unit, log)
         rows = counted(sum(len(history.loads) for history in histories.values()), "row")
-        reading = f"Breakdowns: {rows}, each a stretch of running at one load, in {time_unit}."
+        has_loads = any(history.has_loads for history in histories.values())
+        load = " at one load" if has_loads else ", with no Load"
+        reading = f"Breakdowns: {rows}, each a stretch of running{load}, in {time_unit}."
         if options.failure_filter or options.hours_per_week != ExportSettings.hours_per_week:
             reading += " Failure filter and Scheduled hours per week apply to a stop log only."
     strangers = [name for name in histories if list(known) and not known.find(name)]
@@ -87,9 +89,21 @@ def _read_runs(
     for group in groups.values():
         name = known.find(group[0]["machine"]) or group[0]["machine"]
         places[name] = group[0].place("machine")
+        if 0 < len(lacking := [row for row in group if not row["load"]]) < len(group):
+            remedy = "Enter the load that it ran at, or leave Load empty in all of its rows."
+            log.error(
+                f"Load is empty, but other rows of {name} have one.",
+                remedy,
+                lacking[0].place("load"),
+            )
         # A repair takes some time, so a 0 or a dash there means that it wasn't noted.
         histories[name] = History.of(
-            (row["load"], row["run_time"], row["failures"], row["repair_time"] or math.nan)
+            (
+                row["load"] or math.nan,
+                row["run_time"],
+                row["failures"],
+                row["repair_time"] or math.nan,
+            )
             for row in group
         )
     return histories, places

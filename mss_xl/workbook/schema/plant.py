@@ -174,7 +174,13 @@ BREAKDOWNS = SheetSchema(
     "A log to estimate failure figures from: one row per stretch of running at one load.",
     (
         MACHINE,
-        load("load", "Load", "The load that the machine ran at.", required=True, range=POSITIVE),
+        load(
+            "load",
+            "Load",
+            "The load that the machine ran at.",
+            if_empty="not known",
+            range=POSITIVE,
+        ),
         duration(
             "run_time",
             "Run time",

@@ -43,6 +43,20 @@ def test_the_charts_show_observed_and_fitted_rates_and_invent_no_curve():
     assert outcome.data["machines"]["Lathe"]["alpha"] is None
 
 
+def test_running_times_without_loads_give_the_average_rates():
+    log = pd.DataFrame(PRESS, columns=HEADER).drop(columns="Load")
+    [press] = mss_xl.fit(log).to_dict()["machines"].values()
+    assert press["alpha"] is None
+    assert (press["failure_rate"], press["repair_rate"]) == pytest.approx((50 / 1500, 0.5))
+
+
+def test_a_machine_has_a_load_in_all_of_its_rows_or_in_none():
+    unknown = ["Lathe", _, 100, 8, _]
+    assert run([*PRESS, unknown])[1].data["machines"]["Press"]["alpha"] == pytest.approx(3)
+    with pytest.raises(InputError, match=r"B6.*other rows of Lathe have one"):
+        run([*PRESS, *LATHE, unknown])
+
+
 def test_the_machines_sheet_changes_only_when_asked():
     _, looked = run()
     _, applied = run(apply=True)
