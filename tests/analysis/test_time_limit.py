@@ -1,12 +1,15 @@
-"""Reading counts towards the Time limit. No test waits for it: progress tells how much has gone."""
+"""The Time limit covers reading and the outlook. No test waits for it."""
 
+import itertools
 import time
 from dataclasses import replace
 from pathlib import Path
+from types import SimpleNamespace
 
 import pytest
 
 from mss_xl import Monitor, solve
+from mss_xl.analysis.simulation import forecast
 from mss_xl.cli.jobs import Job, perform
 from mss_xl.workbook.reading.files import load_cells
 from mss_xl.workbook.template.example import example_problem
@@ -49,3 +52,16 @@ def test_the_command_line_starts_the_clock_before_it_opens_the_file():
     first_share_done(lambda monitor: perform(job, monitor))
     [(began, at)] = opened
     assert began <= at
+
+
+def test_the_outlook_starts_no_batch_that_would_pass_the_limit(monkeypatch):
+    problem = example_problem()
+    problem = replace(problem, settings=replace(problem.settings, time_limit=1e-3))
+    schedule = solve(problem).schedule
+    # Batches of the fewest runs, which end after 10, 20, 30 seconds and so on.
+    monkeypatch.setattr(forecast, "BATCH_SECONDS", 0)
+    monkeypatch.setattr(
+        forecast, "time", SimpleNamespace(monotonic=itertools.count(10, 10).__next__)
+    )
+    outlook = forecast.forecast(problem, schedule, seconds=100, deadline=35)
+    assert outlook.runs == 3 * forecast.FEWEST_RUNS

@@ -60,9 +60,11 @@ def _outlook(
         return None
 
     def stop_at_deadline(_: Progress) -> None:
-        if time.monotonic() > deadline:
+        heard.append(time.monotonic())
+        if heard[-1] + np.diff(heard).max(initial=0) > deadline:  # the next batch would pass it
             monitor.stop.set()
 
+    heard: list[float] = []
     monitor = Monitor(stop_at_deadline)
     runs = int(np.clip(seconds / run_time, FEWEST_RUNS, most_runs))
     step = int(
