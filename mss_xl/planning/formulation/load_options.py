@@ -7,7 +7,6 @@ from collections.abc import Sequence
 import numpy as np
 
 from mss_xl.model.problem import Problem
-from mss_xl.model.quantities import Indices
 from mss_xl.model.schedule import Schedule
 from mss_xl.planning.formulation.load_choice import Choice, LoadOptions
 from mss_xl.planning.rates.periods import period_kinds, repair_limits
@@ -67,7 +66,7 @@ def nearby_options(
     `widths` says, by machine and period, how many steps to offer on either side.
     """
     data, plant, base = problem.arrays, problem.plant, np.zeros(outputs.shape)
-    runs: list[list[tuple[Indices, Floats]]] = [[] for _ in outputs]
+    runs, in_series = [], not plant.is_parallel
     for m, allowed in enumerate(data.allowed_loads):
         given = np.append(data.current_load[m], data.fixed_load[m])
         for run in np.split(np.arange(len(given)), np.flatnonzero(changed[m]) + 1):
@@ -78,15 +77,14 @@ def nearby_options(
                 middle = nearest_loads(problem, m, outputs[m, periods].mean(keepdims=True))
                 level, width = np.searchsorted(allowed, middle[0]), widths[m, periods].max()
                 loads = allowed[max(0, level - width) : level + width + 1]
-            base[m, periods] = middle * (not plant.is_parallel)
-            runs[m].append((periods, loads))
+            base[m, periods] = middle * in_series
+            runs.append((m, periods, loads))
 
-    response, choices = Response(plant), []
-    for m, own in enumerate(runs):
-        for periods, loads in own:
-            gains = response.gains_by_period(base[:, periods], m, loads).T
-            gains = gains - CAUTION * np.abs(gains) * (not plant.is_parallel)
-            choices.append(Choice(plant.line_of[m], [m], periods.tolist(), loads[:, None], gains))
+    response, choices, caution = Response(plant), [], CAUTION * in_series
+    for m, periods, loads in runs:
+        gains = response.gains_by_period(base[:, periods], m, loads).T
+        gains = gains - caution * np.abs(gains)
+        choices.append(Choice(plant.line_of[m], [m], periods.tolist(), loads[:, None], gains))
     return LoadOptions(base, plant.line_throughputs(base), choices, changes_are_settled=True)
 
 
