@@ -18,6 +18,8 @@ Move = Callable[[Schedule, float], bool]
 
 PATIENCE = 20
 """So many moves in a row without a gain end a search that has other work waiting."""
+GAIN_TO_STAY_SMALL = 0.002
+"""On hard lots, a move that gains this share of the cost doesn't grow: small parts gain sooner."""
 
 
 def moves_for(worker: Worker, highest: HighestRates, seed: int) -> list[Move]:
@@ -44,7 +46,8 @@ def improve_lots(worker: Worker, effort: float) -> None:
 
 def _lot_moves(worker: Worker, random: np.random.Generator) -> list[Move]:
     parts = FixAndOptimize(worker, random)
-    return [parts.free_setups, parts.rins]
+    carried = [parts.move_changeovers] if worker.problem.capacity.carries_setups else []
+    return [parts.free_setups, parts.rins, *carried]
 
 
 @dataclass
@@ -65,7 +68,8 @@ class _Neighbourhood:
 def _search(worker: Worker, moves: Sequence[Move], effort: float, patience: float) -> None:
     """Every move gets a share of the effort, and those that pay get more."""
     neighbourhoods, end, idle = list(map(_Neighbourhood, moves)), worker.effort + effort, 0
-    least_share = 0.08 if has_hard_lots(worker.problem) else 0.25
+    is_hard = has_hard_lots(worker.problem)
+    least_share = 0.08 if is_hard else 0.25
     while (before := worker.best) and worker.seconds_left > 0:
         if worker.effort >= end or idle >= patience:
             break
@@ -74,8 +78,11 @@ def _search(worker: Worker, moves: Sequence[Move], effort: float, patience: floa
         worker.spend(0.002)
         spent, after = worker.effort - began, worker.best or before
         idle = idle + 1 if after is before else 0
-        chosen.size = min(max(chosen.size * (1.15 if was_easy else 0.75), 0.1), 100)
-        chosen.gain = 0.8 * chosen.gain + abs(before.costs.total - after.costs.total)
+        gain = abs(before.costs.total - after.costs.total)
+        has_paid = is_hard and gain > GAIN_TO_STAY_SMALL * abs(before.costs.total)
+        growth = 0.75 if not was_easy else 1 if has_paid else 1.15
+        chosen.size = min(max(chosen.size * growth, 0.1), 100)
+        chosen.gain = 0.8 * chosen.gain + gain
         chosen.effort = 0.8 * chosen.effort + spent
         best = max(other.gain_per_effort for other in neighbourhoods)
         chosen.turn += spent / (least_share + (chosen.gain_per_effort / best if best else 0))

@@ -15,9 +15,9 @@ from mss_xl.planning.formulation.load_choice import LoadOptions
 from mss_xl.planning.formulation.load_options import group_options, nearby_options
 from mss_xl.planning.formulation.setups import pattern_of, pattern_owners
 from mss_xl.planning.heuristics.bottleneck import Bottleneck
-from mss_xl.planning.heuristics.fix_and_optimize import random_window
 from mss_xl.planning.heuristics.load_descent import by_flexibility
 from mss_xl.planning.heuristics.lot_search import has_hard_lots
+from mss_xl.planning.heuristics.parts import random_window
 from mss_xl.planning.heuristics.repair import fit_outline, repair, settle
 from mss_xl.planning.heuristics.restricted import RestrictedProblem
 from mss_xl.planning.portfolio.worker import Worker

@@ -34,6 +34,7 @@ def has_hard_lots(problem: Problem) -> bool:
     routing = problem.routing
     has_choices = len(routing.product) > len(problem.products)
     is_weak = problem.capacity.carries_setups or has_choices or len(problem.requirements.parent) > 0
+    is_weak |= bool(routing.setup_time.any())
     return is_weak and routing.fixed_lot.size > FEW_SETUPS
 
 
