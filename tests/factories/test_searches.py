@@ -9,7 +9,7 @@ import pytest
 
 from mss_xl import Line, Product, Route
 from mss_xl.model.plan import Plan
-from mss_xl.planning.bounds import bounding, relaxation, time_blocks
+from mss_xl.planning.bounds import blocks, bounding, relaxation
 from mss_xl.planning.bounds.first_order import rising_bounds
 from mss_xl.planning.bounds.relaxation import Relaxation
 from mss_xl.planning.heuristics import lns, lot_search
@@ -87,7 +87,7 @@ def as_if_large(monkeypatch):
     monkeypatch.setattr(lot_search, "MANY_SETUPS", 0)
     monkeypatch.setattr(lot_search, "FEW_SETUPS", 0)
     monkeypatch.setattr(lns, "PATIENCE", 2)
-    monkeypatch.setattr(time_blocks, "PERIODS_PER_BLOCK", 1)
+    monkeypatch.setattr(blocks, "PERIODS_PER_BLOCK", 1)
 
 
 @pytest.mark.parametrize(
@@ -137,22 +137,24 @@ def test_first_order_bounds_rise_to_the_linear_optimum_and_never_pass_it(seed):
     assert linear == math.inf or max(bounds) >= linear - 0.02 * abs(linear)
 
 
-def test_blocks_of_periods_give_a_bound_at_any_prices_and_lift_the_linear_one_at_its_own():
+def period_blocks(model, prices):
+    return blocks.period_blocks(model.program, prices, np.arange(len(model.problem.periods)))
+
+
+@pytest.mark.parametrize("split", [period_blocks, blocks.product_blocks])
+def test_blocks_give_a_bound_at_any_prices_and_lift_the_linear_one_at_its_own(split):
     lifted = 0
     for seed in range(310, 340):
         problem = factory(seed)
         if (optimum := cheapest(problem)) is None:
             continue
         worker = Worker(problem, 600, lambda update: None)
-        highest = highest_rates(problem, QUICK)
-        program = Relaxation(problem, highest, optimum.shortfall + 1e-7).model.program
-        linear, tolerance = worker.solve(program, linear=True), 1e-4 + 1e-6 * abs(optimum.cost)
+        model = Relaxation(problem, highest_rates(problem, QUICK), optimum.shortfall + 1e-7).model
+        linear = worker.solve(model.program, linear=True)
+        tolerance = 1e-4 + 1e-6 * abs(optimum.cost)
         wrong = linear.prices * np.random.default_rng(seed).uniform(0, 2, len(linear.prices))
         own, other = (
-            sum(
-                worker.solve(part, proves=True).bound
-                for part in time_blocks.blocks(program, prices, np.arange(len(problem.periods)))
-            )
+            sum(worker.solve(part, proves=True).bound for part in split(model, prices))
             for prices in (linear.prices, wrong)
         )
         assert linear.bound - tolerance <= own <= optimum.cost + tolerance

@@ -4,7 +4,7 @@ import math
 
 import pytest
 
-from mss_xl.planning.bounds import bounding, relaxation, time_blocks
+from mss_xl.planning.bounds import blocks, bounding, relaxation
 from mss_xl.planning.heuristics import lot_search
 from mss_xl.planning.heuristics.lns import moves_for
 from mss_xl.planning.heuristics.three_phase import three_phase_method
@@ -81,7 +81,7 @@ def test_the_bounds_for_large_plants_hold(problem, searched, monkeypatch):
     monkeypatch.setattr(bounding, "FEW_OPTIONS", 0)
     monkeypatch.setattr(relaxation, "MOST_SMOOTH_CELLS", 0)
     monkeypatch.setattr(lot_search, "MANY_SETUPS", 0)
-    monkeypatch.setattr(time_blocks, "PERIODS_PER_BLOCK", 1)
+    monkeypatch.setattr(blocks, "PERIODS_PER_BLOCK", 1)
     for method in (bounding.prove, three_phase_method):
         assert_truthful(problem, searched(method, problem)[1])
 

@@ -4,9 +4,9 @@ import math
 
 import numpy as np
 
+from mss_xl.planning.bounds.blocks import block_count, prove_by_periods, prove_by_products
 from mss_xl.planning.bounds.proofs import prove_cost, prove_shortfall
 from mss_xl.planning.bounds.relaxation import Relaxation
-from mss_xl.planning.bounds.time_blocks import block_count, prove_by_blocks
 from mss_xl.planning.formulation.load_options import all_options, option_count
 from mss_xl.planning.heuristics.diving import dive
 from mss_xl.planning.heuristics.lns import improve_from
@@ -18,9 +18,9 @@ from mss_xl.planning.rates.highest import QUICK, HighestRates, highest_rates
 
 VERY_FEW_OPTIONS, FEW_OPTIONS = 400, 3000
 """With so few load settings in all, the whole problem is tried at once, or after its relaxation."""
-SETUPS_TO_BRANCH_ON, EFFORT_BEFORE_BRANCHING = 100, 12
+SETUPS_TO_BRANCH_ON, EFFORT_BEFORE_BRANCHING = 50, 12
 """On more hard lots, branching takes long to lift a bound, so a short solve improves the plan."""
-CUT_ROUNDS = 6
+CUT_ROUNDS = 5
 ENTRIES_PER_SECOND, MOST_ENTRIES = 20_000, 1_500_000
 """How large a relaxation of hard lots the simplex method solves within the time limit."""
 
@@ -44,12 +44,12 @@ def prove(worker: Worker) -> None:
 
     if has_hard_lots(problem) and problem.routing.fixed_lot.size > SETUPS_TO_BRANCH_ON:
         improve_from(worker, highest, seed=1, effort=EFFORT_BEFORE_BRANCHING)
-    if block_count(len(problem.periods)) > 1:
-        were_solved = _solve_blocks(worker, highest, effort=10 * tenth)
-        if has_hard_lots(problem) and not were_solved:  # the whole horizon is harder still
+    if has_hard_lots(problem) or block_count(len(problem.periods)) > 1:
+        were_easy = _solve_blocks(worker, highest, tenth)
+        if has_hard_lots(problem) and not were_easy:  # the whole problem is harder still
             improve_from(worker, highest, seed=1)
     size = option_count(problem)
-    if size > VERY_FEW_OPTIONS:
+    if size > VERY_FEW_OPTIONS or has_hard_lots(problem):
         _solve_relaxation(worker, highest, whole=False)
     if size <= FEW_OPTIONS:
         _solve_whole_problem(worker, highest)
@@ -84,7 +84,7 @@ def _begin(worker: Worker, highest: HighestRates, effort: float) -> None:
     relaxation = Relaxation(worker.problem, highest, worker.shortfall)
     answer = prove_cost(worker, relaxation.model, linear=True)
     if has_hard_lots(worker.problem):
-        answer = dive(worker, relaxation.model, answer)
+        answer = dive(worker, relaxation, answer)
     if relaxed := relaxation.solution(answer):
         repair(worker, relaxed, highest, effort=0)
     if answer.values is not None and lots.is_large and not has_hard_lots(worker.problem):
@@ -93,11 +93,17 @@ def _begin(worker: Worker, highest: HighestRates, effort: float) -> None:
             repair(worker, relaxed, highest, effort=0)
 
 
-def _solve_blocks(worker: Worker, highest: HighestRates, effort: float) -> bool:
-    relaxation = Relaxation(worker.problem, highest, worker.shortfall)
+def _solve_blocks(worker: Worker, highest: HighestRates, tenth: float) -> bool:
+    """Says whether they were easy."""
+    problem, began = worker.problem, worker.effort
+    relaxation = Relaxation(problem, highest, worker.shortfall)
     _add_violated_cuts(worker, relaxation)
-    start = relaxation.start(worker.best) if worker.best else None
-    return prove_by_blocks(worker, relaxation.model, start, effort)
+    if block_count(len(problem.periods)) > 1:
+        start = relaxation.start(worker.best) if worker.best else None
+        return prove_by_periods(worker, relaxation.model, start, 10 * tenth)
+    if problem.capacity.carries_setups:
+        prove_by_products(worker, relaxation.model, 5 * tenth)
+    return worker.effort - began < tenth
 
 
 def _solve_relaxation(worker: Worker, highest: HighestRates, *, whole: bool) -> None:
@@ -115,7 +121,7 @@ def _solve_relaxation(worker: Worker, highest: HighestRates, *, whole: bool) -> 
 def _add_violated_cuts(worker: Worker, relaxation: Relaxation) -> None:
     for _ in range(CUT_ROUNDS):
         values = prove_cost(worker, relaxation.model, linear=True).values
-        if values is None or not relaxation.cuts.separate(values):
+        if values is None or not relaxation.separate(values):
             break
 
 

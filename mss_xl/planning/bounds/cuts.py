@@ -31,7 +31,6 @@ class Cuts:
     def __init__(self, model: LotModel, only: Flags | bool = True) -> None:
         """`only` can limit them to some products."""
         data, self._spans = model.problem.arrays, []
-        self._model = model
         gates = [gate._replace(products=gate.products & only) for gate in _gates(model)]
         gates = [gate for gate in gates if gate.products.any()]
         wanted = np.any([gate.products for gate in gates], axis=0)
@@ -48,12 +47,10 @@ class Cuts:
         for spans in self._spans:
             spans.add_short()
 
-    def separate(self, values: Floats) -> int:
-        """Add those that a solution breaks by most, and say how many."""
-        before = self._model.program.row_count
+    def separate(self, values: Floats) -> None:
+        """Add those that a solution breaks by most."""
         for spans in self._spans:
             spans.separate(values)
-        return self._model.program.row_count - before
 
 
 class _Gate(NamedTuple):

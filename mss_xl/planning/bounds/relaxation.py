@@ -8,10 +8,12 @@ from mss_xl.model.decisions import Decisions
 from mss_xl.model.problem import Problem
 from mss_xl.model.schedule import Schedule
 from mss_xl.planning.bounds.cuts import Cuts
+from mss_xl.planning.bounds.mir import MirCuts
 from mss_xl.planning.bounds.reach import ReachLimits, rate_floors
 from mss_xl.planning.bounds.smooth import SmoothLoads
 from mss_xl.planning.formulation.lot_sizing import LotModel
 from mss_xl.planning.formulation.setups import pattern_of
+from mss_xl.planning.heuristics.lot_search import has_hard_lots
 from mss_xl.planning.rates.highest import HighestRates
 from mss_xl.planning.solvers.program import Program
 from mss_xl.planning.solvers.request import Answer
@@ -47,8 +49,17 @@ class Relaxation:
             self.loads = SmoothLoads(self.model, usual=np.median(highest.loads, axis=1))
         else:
             self.loads = ReachLimits(self.model)
-        self.cuts = Cuts(self.model)
-        self.cuts.add_short_spans()
+        self._cuts: list[Cuts | MirCuts] = [cuts := Cuts(self.model)]
+        cuts.add_short_spans()
+        if has_hard_lots(problem):
+            self._cuts.append(MirCuts(self.model))
+
+    def separate(self, values: Floats) -> bool:
+        """Add inequalities that a linear solution breaks, and say whether there were any."""
+        before = self.model.program.row_count
+        for cuts in self._cuts:
+            cuts.separate(values)
+        return self.model.program.row_count > before
 
     def solution(self, answer: Answer) -> RelaxedSolution | None:
         """Setups and changes that the answer takes only in part are taken in full."""

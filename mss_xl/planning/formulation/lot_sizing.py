@@ -111,12 +111,17 @@ class LotModel:
             cost=(routing.unit_cost - self.problem.settings.unused_capacity_cost * work) * unit,
             integer=whole & (self._step > 0),
         )
+        self.work = routing.step_capacity[:, None] * unit[route], lot[route], routing.step_line
+        """By line: the capacity that the lots take."""
+        self.most_if_done = after_setup + needs.fixed_lots[route]
+        self.most_if_carried = (largest + needs.fixed_lots)[route]
+        """By step, as the one before it: the largest lot that its setup allows."""
         is_ready = program.lower[done] + program.lower[opening] > 0
         program.require(
             "a lot needs its setups",
             (unit[route], lot[route]),
-            (-(after_setup + needs.fixed_lots[route]), done),
-            (-(largest + needs.fixed_lots)[route], opening),
+            (-self.most_if_done, done),
+            (-self.most_if_carried, opening),
             at_most=0,
             where=(program.upper[lot] > 0)[route] & ~is_ready,
         )
@@ -232,14 +237,12 @@ class LotModel:
             slowest.shape, lower=slowest, upper=fastest, cost=unused_cost * capacity.length
         )
         self._add_overtime()
-        route = routing.step_route
         line, time = np.tile(routing.setup_line, 2), np.tile(routing.setup_time, 2)[:, None]
         done = np.vstack([self.setups.done, self.setups.redone])
-        work = routing.step_capacity[:, None] * self.unit[route], self.lot[route], routing.step_line
         rate, columns = self._rate_where_done(done * (time > 0), line)
         program.require(
             "capacity",
-            work,
+            self.work,
             (time * rate * share[line], columns, line),
             (-share * capacity.length, self.rate),
             (-share, self.overtime_output),
@@ -255,7 +258,7 @@ class LotModel:
         )
         room, fixed_work = capacity.room(fastest), capacity.work(self._needs.fixed_lots)
         most = fixed_work + floor_to(room - fixed_work, work_grain(routing, self._data)[:, None])
-        program.require("whole lots fit", work, at_most=most, where=most < room)
+        program.require("whole lots fit", self.work, at_most=most, where=most < room)
 
     def _add_overtime(self) -> None:
         """Overtime times G is a product of two variables. McCormick's envelope is above it."""

@@ -63,7 +63,7 @@ class Setups:
         self.is_own = own
         """By route: whether `has_lot` is a decision of its own."""
         self._add_lot_decisions()
-        self.redone = np.full(self.done.shape, ZERO)
+        self.kept = self.redone = np.full(self.done.shape, ZERO)
         if carries:
             self._add_carry_over()
 
@@ -104,7 +104,7 @@ class Setups:
         line, lines = routing.setup_line, every(self._problem.capacity.length)
         may_stay = (program.upper[self.opening] > 0) & (program.upper[self.closing] > 0)
         self.redone = program.variables(may_stay.shape, upper=may_stay, cost=routing.setup_cost)
-        kept = program.variables(may_stay.shape, upper=may_stay)
+        kept = self.kept = program.variables(may_stay.shape, upper=may_stay)
         any_kept = program.variables(lines.shape, upper=sum_by(line, may_stay, len(lines)) > 0)
         stays = (1, kept), (1, self.redone)
         program.require("one setup is carried", (1, self.closing, line), at_most=1, where=lines)

@@ -1,6 +1,7 @@
 """A minimising mixed-integer program, built from whole arrays of variables and rows."""
 
 import copy
+from collections.abc import Iterable
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -121,6 +122,14 @@ class Program:
 
     def is_open(self, columns: Columns) -> Flags:
         return self.lower[columns] < self.upper[columns]
+
+    def states(self, rules: Iterable[str]) -> Flags:
+        """By row: whether it states one of these rules."""
+        is_stated = np.zeros(self.row_count, dtype=bool)
+        for rule in rules:
+            for rows in self.rules.get(rule, []):
+                is_stated[rows] = True
+        return is_stated
 
     def copy(self) -> "Program":
         self.matrix()
