@@ -45,7 +45,8 @@ def prove_by_periods(worker: Worker, model: LotModel, start: Floats | None, effo
 
 
 def prove_by_products(worker: Worker, model: LotModel, effort: float) -> None:
-    if (prices := worker.solve(model.program, linear=True).prices) is not None:
+    """Prices from the middle leave a block fewer free choices than the simplex method's do."""
+    if (prices := worker.solve(model.program, linear=True, interior=True).prices) is not None:
         parts = product_blocks(model, prices)
         _prove(worker, parts, model.shortfall, None, worker.effort + effort)
 

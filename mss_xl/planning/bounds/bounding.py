@@ -21,6 +21,8 @@ VERY_FEW_OPTIONS, FEW_OPTIONS = 400, 3000
 SETUPS_TO_BRANCH_ON, EFFORT_BEFORE_BRANCHING = 50, 12
 """On more hard lots, branching takes long to lift a bound, so a short solve improves the plan."""
 CUT_ROUNDS = 5
+LATER_SEED = 99
+"""A second search with the first one's seed would try the same parts again."""
 ENTRIES_PER_SECOND, MOST_ENTRIES = 20_000, 1_500_000
 """How large a relaxation of hard lots the simplex method solves within the time limit."""
 
@@ -32,29 +34,34 @@ def prove(worker: Worker) -> None:
     highest = highest_rates(problem, effort=QUICK)
     if has_hard_lots(problem) and _prove_if_too_large(worker, highest):
         improve_from(worker, highest, seed=1)
-    _begin(worker, highest, tenth)
+    relaxation = _begin(worker, highest, tenth)
     if len(highest.ceilings) == 1 and np.any(
         highest.ceilings > problem.plant.line_throughputs(highest.loads) * (1 + 1e-6)
     ):
         highest = highest_rates(problem, effort=tenth)
         worker.spend(tenth)
-        _begin(worker, highest, tenth)
+        relaxation = _begin(worker, highest, tenth)
     if worker.shortfall_bound == math.inf:
         return
 
     if has_hard_lots(problem) and problem.routing.fixed_lot.size > SETUPS_TO_BRANCH_ON:
         improve_from(worker, highest, seed=1, effort=EFFORT_BEFORE_BRANCHING)
+    if relaxation.model.shortfall > worker.shortfall:
+        relaxation = Relaxation(problem, highest, worker.shortfall)
     if has_hard_lots(problem) or block_count(len(problem.periods)) > 1:
-        were_easy = _solve_blocks(worker, highest, tenth)
+        were_easy = _solve_blocks(worker, relaxation, tenth)
         if has_hard_lots(problem) and not were_easy:  # the whole problem is harder still
-            improve_from(worker, highest, seed=1)
+            improve_from(worker, highest, seed=LATER_SEED)
     size = option_count(problem)
     if size > VERY_FEW_OPTIONS or has_hard_lots(problem):
-        _solve_relaxation(worker, highest, whole=False)
+        _solve_relaxation(worker, relaxation, highest)
     if size <= FEW_OPTIONS:
         _solve_whole_problem(worker, highest)
     else:
-        _solve_relaxation(worker, highest, whole=True)
+        whole = Relaxation(problem, highest, worker.shortfall, whole=True)
+        if has_hard_lots(problem):
+            _add_violated_cuts(worker, whole)
+        _solve_relaxation(worker, whole, highest)
     improve_from(worker, highest, seed=1)
 
 
@@ -76,7 +83,7 @@ def _prove_if_too_large(worker: Worker, highest: HighestRates) -> bool:
     return True
 
 
-def _begin(worker: Worker, highest: HighestRates, effort: float) -> None:
+def _begin(worker: Worker, highest: HighestRates, effort: float) -> Relaxation:
     """The least shortfall, a first bound, and a first good plan."""
     lots = LotSearch(worker, worker.problem, highest.loads)
     lots.reduce_shortfall(effort)
@@ -91,25 +98,22 @@ def _begin(worker: Worker, highest: HighestRates, effort: float) -> None:
         program = relaxation.with_clear_setups(answer.values)
         if relaxed := relaxation.solution(worker.solve(program, effort=effort, gap=2e-4)):
             repair(worker, relaxed, highest, effort=0)
+    return relaxation
 
 
-def _solve_blocks(worker: Worker, highest: HighestRates, tenth: float) -> bool:
+def _solve_blocks(worker: Worker, relaxation: Relaxation, tenth: float) -> bool:
     """Says whether they were easy."""
     problem, began = worker.problem, worker.effort
-    relaxation = Relaxation(problem, highest, worker.shortfall)
     _add_violated_cuts(worker, relaxation)
     if block_count(len(problem.periods)) > 1:
         start = relaxation.start(worker.best) if worker.best else None
         return prove_by_periods(worker, relaxation.model, start, 10 * tenth)
     if problem.capacity.carries_setups:
-        prove_by_products(worker, relaxation.model, 5 * tenth)
+        prove_by_products(worker, relaxation.model, 7 * tenth)
     return worker.effort - began < tenth
 
 
-def _solve_relaxation(worker: Worker, highest: HighestRates, *, whole: bool) -> None:
-    relaxation = Relaxation(worker.problem, highest, worker.shortfall, whole=whole)
-    if has_hard_lots(worker.problem):
-        _add_violated_cuts(worker, relaxation)
+def _solve_relaxation(worker: Worker, relaxation: Relaxation, highest: HighestRates) -> None:
     start = relaxation.start(worker.best) if worker.best else None
     gap = worker.problem.settings.gap_target / 5
     with worker.using("", share_of_time=0.97):

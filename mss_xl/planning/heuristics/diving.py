@@ -13,29 +13,31 @@ from mss_xl.plant.failure import Floats
 
 SHARE_PER_ROUND = 0.12
 MOST_ROUNDS = 60
-CUT_ROUNDS = 2
+CUT_ROUNDS, ROUNDS_BETWEEN_CUTS = 2, 3
 MANY_UNUSED = 0.3
 
 
 def dive(worker: Worker, relaxation: Relaxation, answer: Answer) -> Answer:
-    """The program is no relaxation afterwards.
-
-    With carried setups, only what each line carries is made whole. The setups in between are
-    better rounded up, since a search then drops those that don't pay.
-    """
+    """`answer` solves the relaxation's linear program. The relaxation keeps the cuts found."""
     if answer.values is None:
         return answer
-    model, setups = relaxation.model, relaxation.model.setups
-    is_restricted = _close_unused_setups(model, answer.values)
-    for _ in range(CUT_ROUNDS):
-        if answer.values is not None and relaxation.separate(answer.values):
-            answer = worker.solve(model.program, linear=True)
-            if not is_restricted:
-                worker.prove(answer.bound, model.shortfall)
-    columns = groups = setups.pattern
-    if worker.problem.capacity.carries_setups:
-        columns, groups = setups.closing, model.rate[worker.problem.routing.setup_line]
-    return _make_whole(worker, model.program, answer, columns.ravel(), groups.ravel())
+    model = relaxation.model
+    with model.program.fixing():
+        is_restricted = _close_unused_setups(model, answer.values)
+        for _ in range(CUT_ROUNDS):
+            if answer.values is not None and relaxation.separate(answer.values):
+                answer = worker.solve(model.program, linear=True)
+                if not is_restricted:
+                    worker.prove(answer.bound, model.shortfall)
+        for number in range(MOST_ROUNDS):
+            if answer.values is None or not len(ranked := _nearly_whole(model, answer.values)):
+                break
+            if number % ROUNDS_BETWEEN_CUTS == 0 and not is_restricted:  # there, cuts cost too much
+                relaxation.separate(answer.values)
+            if (deeper := _fix(worker, model.program, ranked)).values is None:
+                break
+            answer = deeper
+    return answer
 
 
 def _close_unused_setups(model: LotModel, values: Floats) -> bool:
@@ -51,29 +53,28 @@ def _close_unused_setups(model: LotModel, values: Floats) -> bool:
     return True
 
 
-def _make_whole(
-    worker: Worker, program: Program, answer: Answer, columns: Columns, groups: Columns
-) -> Answer:
-    """Fix the most nearly whole columns and solve again. Of a group, only one can be 1."""
-    for _ in range(MOST_ROUNDS):
-        if answer.values is None:
-            break
-        taken = answer.values[columns]
-        partial = np.flatnonzero((taken > 1e-6) & (taken < 1 - 1e-6))
-        if not len(partial):
-            break
-        partial = partial[np.argsort(-taken[partial], kind="stable")]
-        count = math.ceil(SHARE_PER_ROUND * len(partial))
-        ranked = columns[partial[np.sort(np.unique(groups[partial], return_index=True)[1])]]
-        while count:
-            program.lower[ranked[:count]] = 1
-            if (deeper := worker.solve(program, linear=True)).values is not None:
-                break
-            program.lower[ranked[:count]], count = 0, count // 4
-        else:
-            program.upper[ranked[0]] = 0
-            deeper = worker.solve(program, linear=True)
-        if deeper.values is None:
-            break
-        answer = deeper
-    return answer
+def _nearly_whole(model: LotModel, values: Floats) -> Columns:
+    """A share of the setups that are taken in part, highest first.
+
+    Where setups are carried, only that is decided: one for each line and period. Those in between
+    are better rounded up, since the search that follows drops any that don't pay.
+    """
+    columns = groups = model.setups.pattern
+    if model.problem.capacity.carries_setups:
+        columns, groups = model.setups.closing, model.rate[model.problem.routing.setup_line]
+    is_partial = (values[columns] > 1e-6) & (values[columns] < 1 - 1e-6)
+    order = np.argsort(-values[columns[is_partial]], kind="stable")
+    firsts = np.sort(np.unique(groups[is_partial][order], return_index=True)[1])
+    return columns[is_partial][order[firsts]][: math.ceil(SHARE_PER_ROUND * len(order))]
+
+
+def _fix(worker: Worker, program: Program, ranked: Columns) -> Answer:
+    """As many at 1 as still leave a solution, or else the first at 0."""
+    count = len(ranked)
+    while count:
+        program.lower[ranked[:count]] = 1
+        if (answer := worker.solve(program, linear=True)).values is not None:
+            return answer
+        program.lower[ranked[:count]], count = 0, count // 4
+    program.upper[ranked[0]] = 0
+    return worker.solve(program, linear=True)

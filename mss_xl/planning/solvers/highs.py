@@ -15,6 +15,8 @@ Status = highspy.HighsModelStatus
 
 
 def solve(program: Program, request: Request) -> Answer:
+    if request.interior:
+        return _solve_by_interior_point(program, request)
     if request.linear or not (program.integer & (program.lower < program.upper)).any():
         return _solve_linear(program, request)
     reduction = Reduction(program)
@@ -67,6 +69,17 @@ def _solve_linear(program: Program, request: Request) -> Answer:
         program.warm_start = highs, reduction
     highs.run()
     return _answer(highs, reduction, 0.0, is_linear=True)
+
+
+def _solve_by_interior_point(program: Program, request: Request) -> Answer:
+    reduction = Reduction(program)
+    continuous = np.zeros(len(reduction.columns), dtype=bool)
+    highs = _loaded(program, reduction, reduction.new_rows(), continuous, request.seconds)
+    for name, value in {"solver": "ipx", "run_crossover": "off", "presolve": "off"}.items():
+        highs.setOptionValue(name, value)
+    highs.run()
+    effort = 1e-6 * highs.getNumNz() * highs.getInfo().ipm_iteration_count
+    return _answer(highs, reduction, effort, is_linear=True)
 
 
 def _answer(highs: highspy.Highs, reduction: Reduction, effort: float, is_linear: bool) -> Answer:

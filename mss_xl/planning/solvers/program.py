@@ -1,7 +1,8 @@
 """A minimising mixed-integer program, built from whole arrays of variables and rows."""
 
 import copy
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -122,6 +123,13 @@ class Program:
 
     def is_open(self, columns: Columns) -> Flags:
         return self.lower[columns] < self.upper[columns]
+
+    @contextmanager
+    def fixing(self) -> Iterator[None]:
+        """What is fixed within this block is open again after it. New rows stay."""
+        before = self.lower.copy(), self.upper.copy(), self.warm_start
+        yield
+        self.lower, self.upper, self.warm_start = before
 
     def states(self, rules: Iterable[str]) -> Flags:
         """By row: whether it states one of these rules."""

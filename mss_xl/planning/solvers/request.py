@@ -35,6 +35,8 @@ class Request:
     gap: float = 0.0
     linear: bool = False
     """Ignore that some variables are integers."""
+    interior: bool = False
+    """For a linear program: of all optimal prices, give some from the middle. Only HiGHS does."""
     heuristics: bool = True
     """Spend time on heuristics. Without them, the bound rises sooner."""
     proves: bool = False
