@@ -9,6 +9,7 @@ from mss_xl.planning.bounds.proofs import prove_cost, prove_shortfall
 from mss_xl.planning.bounds.relaxation import Relaxation
 from mss_xl.planning.formulation.load_options import all_options, option_count
 from mss_xl.planning.heuristics.diving import dive
+from mss_xl.planning.heuristics.improving import try_current_loads
 from mss_xl.planning.heuristics.lns import improve_from
 from mss_xl.planning.heuristics.lot_search import LotSearch, has_hard_lots
 from mss_xl.planning.heuristics.repair import repair
@@ -21,6 +22,7 @@ VERY_FEW_OPTIONS, FEW_OPTIONS = 400, 3000
 SETUPS_TO_BRANCH_ON, EFFORT_BEFORE_BRANCHING = 50, 12
 """On more hard lots, branching takes long to lift a bound, so a short solve improves the plan."""
 CUT_ROUNDS = 5
+EASY_EFFORT = 3
 LATER_SEED = 99
 """A second search with the first one's seed would try the same parts again."""
 ENTRIES_PER_SECOND, MOST_ENTRIES = 20_000, 1_500_000
@@ -94,7 +96,9 @@ def _begin(worker: Worker, highest: HighestRates, effort: float) -> Relaxation:
         answer = dive(worker, relaxation, answer)
     if relaxed := relaxation.solution(answer):
         repair(worker, relaxed, highest, effort=0)
-    if answer.values is not None and lots.is_large and not has_hard_lots(worker.problem):
+    if has_hard_lots(worker.problem):
+        try_current_loads(worker)
+    elif answer.values is not None and lots.is_large:
         program = relaxation.with_clear_setups(answer.values)
         if relaxed := relaxation.solution(worker.solve(program, effort=effort, gap=2e-4)):
             repair(worker, relaxed, highest, effort=0)
@@ -110,7 +114,7 @@ def _solve_blocks(worker: Worker, relaxation: Relaxation, tenth: float) -> bool:
         return prove_by_periods(worker, relaxation.model, start, 10 * tenth)
     if problem.capacity.carries_setups:
         prove_by_products(worker, relaxation.model, 7 * tenth)
-    return worker.effort - began < tenth
+    return worker.effort - began < max(tenth, EASY_EFFORT)
 
 
 def _solve_relaxation(worker: Worker, relaxation: Relaxation, highest: HighestRates) -> None:

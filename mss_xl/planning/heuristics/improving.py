@@ -29,11 +29,11 @@ def improve(worker: Worker, seed: int) -> None:
     while worker.best is None:
         if lots.reduce_shortfall(effort := 4 * effort) == math.inf or worker.seconds_left <= 0:
             return
-    _try_current_loads(worker)
+    try_current_loads(worker)
     improve_from(worker, highest, seed)
 
 
-def _try_current_loads(worker: Worker) -> None:
+def try_current_loads(worker: Worker) -> None:
     """The highest loads pay a change on most machines, which a plant with slack can save."""
     problem, best = worker.problem, worker.best
     if best and best.costs.load_change:
