@@ -7,12 +7,14 @@ from itertools import islice
 import numpy as np
 import pytest
 
+from benchmarks.factory_instances import made_up
 from mss_xl import Line, Product, Route
 from mss_xl.model.plan import Plan
 from mss_xl.planning.bounds import blocks, bounding, relaxation
 from mss_xl.planning.bounds.first_order import rising_bounds
 from mss_xl.planning.bounds.relaxation import Relaxation
 from mss_xl.planning.heuristics import lns, lot_search
+from mss_xl.planning.heuristics.diving import dive
 from mss_xl.planning.heuristics.lns import moves_for
 from mss_xl.planning.heuristics.three_phase import three_phase_method
 from mss_xl.planning.portfolio.worker import Worker
@@ -83,6 +85,7 @@ def every_stage_of_the_proof(monkeypatch):
 @pytest.fixture
 def as_if_large(monkeypatch):
     monkeypatch.setattr(bounding, "FEW_OPTIONS", 0)
+    monkeypatch.setattr(bounding, "SETUPS_TO_BRANCH_ON", 0)
     monkeypatch.setattr(relaxation, "MOST_SMOOTH_CELLS", 0)
     monkeypatch.setattr(lot_search, "MANY_SETUPS", 0)
     monkeypatch.setattr(lot_search, "FEW_SETUPS", 0)
@@ -125,6 +128,27 @@ def test_a_step_that_is_set_up_leaves_the_whole_period_to_a_step_that_is_carried
 def test_the_bounds_for_large_factories_hold(seed, as_if_large):
     for search in (bounding.prove, three_phase_method):
         truthful_search(search, factory(seed, solver="highs"))
+
+
+@pytest.mark.parametrize("seed", range(340, 355))
+def test_the_bounds_for_large_factories_with_few_periods_hold(seed, as_if_large, monkeypatch):
+    monkeypatch.setattr(blocks, "PERIODS_PER_BLOCK", 10)
+    truthful_search(bounding.prove, factory(seed, solver="highs", carry_over_setups=True))
+
+
+def test_a_dive_leaves_the_relaxation_true_and_each_line_on_one_product():
+    problem = made_up(0, products=4, lines=2, periods=5)
+    worker = Worker(problem, 600, lambda update: None)
+    relaxation = Relaxation(problem, highest_rates(problem, QUICK), 0)
+    program, closing = relaxation.model.program, relaxation.model.setups.closing
+    lower, upper = program.lower.copy(), program.upper.copy()
+    linear = worker.solve(program, linear=True)
+    carried = dive(worker, relaxation, linear).values[closing]
+    assert linear.values[closing] != pytest.approx(linear.values[closing].round(), abs=1e-6)
+    assert carried == pytest.approx(carried.round(), abs=1e-6)
+    assert np.array_equal(program.lower, lower)
+    assert np.array_equal(program.upper, upper)
+    assert worker.solve(program, linear=True).bound > linear.bound
 
 
 @pytest.mark.parametrize("seed", range(290, 305))

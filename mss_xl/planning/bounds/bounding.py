@@ -19,10 +19,11 @@ from mss_xl.planning.rates.highest import QUICK, HighestRates, highest_rates
 
 VERY_FEW_OPTIONS, FEW_OPTIONS = 400, 3000
 """With so few load settings in all, the whole problem is tried at once, or after its relaxation."""
-SETUPS_TO_BRANCH_ON, EFFORT_BEFORE_BRANCHING = 50, 12
+SETUPS_TO_BRANCH_ON, EFFORT_BEFORE_BRANCHING = 60, 12
 """On more hard lots, branching takes long to lift a bound, so a short solve improves the plan."""
 CUT_ROUNDS = 5
 EASY_EFFORT = 3
+"""Where blocks take no more than this, the whole problem is worth branching on at any limit."""
 LATER_SEED = 99
 """A second search with the first one's seed would try the same parts again."""
 ENTRIES_PER_SECOND, MOST_ENTRIES = 20_000, 1_500_000
@@ -46,11 +47,12 @@ def prove(worker: Worker) -> None:
     if worker.shortfall_bound == math.inf:
         return
 
-    if has_hard_lots(problem) and problem.routing.fixed_lot.size > SETUPS_TO_BRANCH_ON:
+    is_slow = has_hard_lots(problem) and problem.routing.fixed_lot.size > SETUPS_TO_BRANCH_ON
+    if is_slow:
         improve_from(worker, highest, seed=1, effort=EFFORT_BEFORE_BRANCHING)
     if relaxation.model.shortfall > worker.shortfall:
         relaxation = Relaxation(problem, highest, worker.shortfall)
-    if has_hard_lots(problem) or block_count(len(problem.periods)) > 1:
+    if is_slow or block_count(len(problem.periods)) > 1:
         were_easy = _solve_blocks(worker, relaxation, tenth)
         if has_hard_lots(problem) and not were_easy:  # the whole problem is harder still
             improve_from(worker, highest, seed=LATER_SEED)
