@@ -47,12 +47,14 @@ def prove(worker: Worker) -> None:
     if worker.shortfall_bound == math.inf:
         return
 
-    is_slow = has_hard_lots(problem) and problem.routing.fixed_lot.size > SETUPS_TO_BRANCH_ON
-    if is_slow:
+    branches_slowly = (
+        has_hard_lots(problem) and problem.routing.fixed_lot.size > SETUPS_TO_BRANCH_ON
+    )
+    if branches_slowly:
         improve_from(worker, highest, seed=1, effort=EFFORT_BEFORE_BRANCHING)
     if relaxation.model.shortfall > worker.shortfall:
         relaxation = Relaxation(problem, highest, worker.shortfall)
-    if is_slow or block_count(len(problem.periods)) > 1:
+    if branches_slowly or block_count(len(problem.periods)) > 1:
         were_easy = _solve_blocks(worker, relaxation, tenth)
         if has_hard_lots(problem) and not were_easy:  # the whole problem is harder still
             improve_from(worker, highest, seed=LATER_SEED)

@@ -33,7 +33,7 @@ class _Terms(NamedTuple):
 class _Knapsacks(NamedTuple):
     """In any span of periods, a product's terms add up to at least its `wanted`.
 
-    `whole` is 0 or 1 in every plan, and no term is negative but for its size. `near` and `far`
+    `whole` is 0 or 1 in every plan, and the other variables are at least 0. `near` and `far`
     count only for the period at that end of the span, which runs forward (1) or backward (-1).
     """
 

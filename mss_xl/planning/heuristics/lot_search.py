@@ -27,7 +27,7 @@ MOST_SETUPS_TO_ROUND = 5000
 
 
 def has_hard_lots(problem: Problem) -> bool:
-    """Carried setups, alternative routes and components weaken the relaxation.
+    """Setup times, carried setups, alternative routes and components weaken the relaxation.
 
     Unless the problem is tiny, a solver then finds good lots only for a part of it at a time.
     """
