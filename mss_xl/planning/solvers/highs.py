@@ -63,18 +63,13 @@ def _solve_linear(program: Program, request: Request) -> Answer:
         highs.addRows(len(new.lower), new.lower, new.upper, len(new.values), *entries)
         highs.setOptionValue("time_limit", highs.getRunTime() + max(request.seconds, 0.0))
     else:
-        reduction = Reduction(program)
-        continuous = np.zeros(len(reduction.columns), dtype=bool)
-        highs = _loaded(program, reduction, reduction.new_rows(), continuous, request.seconds)
-        program.warm_start = highs, reduction
+        highs, reduction = program.warm_start = _loaded_as_linear(program, request.seconds)
     highs.run()
     return _answer(highs, reduction, 0.0, is_linear=True)
 
 
 def _solve_by_interior_point(program: Program, request: Request) -> Answer:
-    reduction = Reduction(program)
-    continuous = np.zeros(len(reduction.columns), dtype=bool)
-    highs = _loaded(program, reduction, reduction.new_rows(), continuous, request.seconds)
+    highs, reduction = _loaded_as_linear(program, request.seconds)
     for name, value in {"solver": "ipx", "run_crossover": "off", "presolve": "off"}.items():
         highs.setOptionValue(name, value)
     highs.run()
@@ -114,6 +109,12 @@ def _set_start(highs: highspy.Highs, helper: highspy.Highs, start: Floats, integ
     helper.run()
     if helper.getInfo().primal_solution_status == highspy.kSolutionStatusFeasible:
         highs.setSolution(helper.getSolution())
+
+
+def _loaded_as_linear(program: Program, seconds: float) -> tuple[highspy.Highs, Reduction]:
+    reduction = Reduction(program)
+    continuous = np.zeros(len(reduction.columns), dtype=bool)
+    return _loaded(program, reduction, reduction.new_rows(), continuous, seconds), reduction
 
 
 def _loaded(
