@@ -10,6 +10,7 @@ import pytest
 from benchmarks.factory_instances import made_up
 from mss_xl import Line, Product, Route
 from mss_xl.model.plan import Plan
+from mss_xl.planning import hardness
 from mss_xl.planning.bounds import blocks, bounding, relaxation
 from mss_xl.planning.bounds.first_order import rising_bounds
 from mss_xl.planning.bounds.relaxation import Relaxation
@@ -85,10 +86,10 @@ def every_stage_of_the_proof(monkeypatch):
 @pytest.fixture
 def as_if_large(monkeypatch):
     monkeypatch.setattr(bounding, "FEW_OPTIONS", 0)
-    monkeypatch.setattr(bounding, "SETUPS_TO_BRANCH_ON", 0)
+    monkeypatch.setattr(hardness, "MANY_LOTS", 0)
     monkeypatch.setattr(relaxation, "MOST_SMOOTH_CELLS", 0)
     monkeypatch.setattr(lot_search, "MANY_SETUPS", 0)
-    monkeypatch.setattr(lot_search, "FEW_SETUPS", 0)
+    monkeypatch.setattr(hardness, "FEW_LOTS", 0)
     monkeypatch.setattr(lns, "PATIENCE", 2)
     monkeypatch.setattr(blocks, "PERIODS_PER_BLOCK", 1)
 

@@ -1,13 +1,19 @@
-"""A real solve on each solver, and one by the usual method."""
+"""A real solve on each solver, one by the usual method, and a run of annealing."""
 
+import math
 import platform
 from collections.abc import Iterator
-from math import isclose
+
+import numpy as np
 
 from mss_xl.excel.doctor.verdict import Verdict
+from mss_xl.model.decisions import decide
+from mss_xl.model.evaluate import evaluate
 from mss_xl.model.problem import Period, Problem
 from mss_xl.model.product import Product
 from mss_xl.model.settings import Settings, SolverName
+from mss_xl.planning.heuristics.rounding import rounded
+from mss_xl.planning.portfolio.worker import Worker
 from mss_xl.planning.solver import solve
 from mss_xl.plant.machine import Machine
 
@@ -34,6 +40,32 @@ def check_solvers() -> Iterator[Verdict]:
     yield _verdict("Optimize", _fault(Settings(time_limit=_SECONDS)), remedy)
 
 
+def check_annealing() -> Verdict:
+    """This also compiles it, which a factory's first solve would otherwise spend its time on."""
+    problem, subject = _small_plant(Settings()), "Annealing"
+    try:
+        from mss_xl.planning.annealing.cooling import annealed
+
+        start = evaluate(problem, decide(problem, problem.arrays.demand, np.full((1, 3), 100.0)))
+        worker = Worker(problem, math.inf, lambda update: None)
+        wished = annealed(worker, start, 1, 0.01, np.random.default_rng(0))
+    except Exception as error:
+        remedy = "Factories are planned without it, and need a longer Time limit for the same cost."
+        return Verdict("note", subject, f"It can't run here: {_cause(error)}", remedy)
+    if not math.isclose(evaluate(problem, rounded(problem, wished)).costs.total, _OPTIMUM):
+        message = f"It did not find the best plan for a small plant, which costs {_OPTIMUM}."
+        return Verdict("problem", subject, message, "Install mss_xl again.")
+    return Verdict("ok", subject, "It is compiled, and found the best plan for a small plant.")
+
+
+def _small_plant(settings: Settings) -> Problem:
+    return Problem([_MACHINE], [_PRODUCT], [Period(name) for name in "123"], settings)
+
+
+def _cause(error: Exception) -> str:
+    return (str(error).strip().splitlines() or [type(error).__name__])[-1]
+
+
 def _verdict(subject: str, fault: str, remedy: str) -> Verdict:
     if fault:
         return Verdict("problem", subject, fault, remedy)
@@ -42,13 +74,12 @@ def _verdict(subject: str, fault: str, remedy: str) -> Verdict:
 
 def _fault(settings: Settings) -> str:
     try:
-        plan = solve(Problem([_MACHINE], [_PRODUCT], [Period(name) for name in "123"], settings))
+        plan = solve(_small_plant(settings))
     except Exception as error:
-        cause = str(error).strip().splitlines() or [type(error).__name__]
-        return f"It could not solve a small plant: {cause[-1]}"
+        return f"It could not solve a small plant: {_cause(error)}"
     if plan.warnings:
         return plan.warnings[0].message
-    if plan.status != "optimal" or not isclose(plan.total_cost, _OPTIMUM):
+    if plan.status != "optimal" or not math.isclose(plan.total_cost, _OPTIMUM):
         return f"It did not prove the best plan for a small plant, which costs {_OPTIMUM}."
     return ""
 

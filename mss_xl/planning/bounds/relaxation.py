@@ -13,7 +13,7 @@ from mss_xl.planning.bounds.reach import ReachLimits, rate_floors
 from mss_xl.planning.bounds.smooth import SmoothLoads
 from mss_xl.planning.formulation.lot_sizing import LotModel
 from mss_xl.planning.formulation.setups import pattern_of
-from mss_xl.planning.heuristics.lot_search import has_hard_lots
+from mss_xl.planning.hardness import has_hard_lots
 from mss_xl.planning.rates.highest import HighestRates
 from mss_xl.planning.solvers.program import Program
 from mss_xl.planning.solvers.request import Answer

@@ -10,10 +10,13 @@ from mss_xl.planning.formulation.setups import pattern_of, shifted
 from mss_xl.planning.heuristics.parts import Parts
 from mss_xl.planning.heuristics.repair import fit_lots, offer_rounded
 from mss_xl.planning.portfolio.worker import Worker
+from mss_xl.plant.failure import Floats
 
 LOTS_AT_SIZE_ONE = 18
 LOTS_AT_SIZE_ONE_IN_RINS = 70
 LOTS_AT_SIZE_ONE_NEAR_CHANGEOVERS = 30
+MOST_DIFFERENCES = 400
+"""Between two patterns that are crossed. With more, the program is about as hard as the whole."""
 LEAST_EFFORT = 1.2
 SHARE_OF_EFFORT_SO_FAR = 0.03
 
@@ -45,6 +48,17 @@ class FixAndOptimize:
         agrees = abs(relaxed.values[model.setups.pattern] - present) < 1e-6
         model.program.fix(model.setups.pattern[agrees], present[agrees])
         return self._solve(best, model)
+
+    def cross(self, best: Schedule, one: Floats, other: Floats) -> None:
+        """The setups on which two patterns differ. One of them is the plan's."""
+        if 0 < (differs := one != other).sum() <= MOST_DIFFERENCES:
+            rates, pattern = best.lines.throughput, np.where(differs, np.nan, one)
+            model = LotModel(
+                self._problem, rates, rates, shortfall=self._worker.shortfall, pattern=pattern
+            )
+            model.penalise_shortfall(_shortfall_price(best))
+            Cuts(model).add_short_spans()
+            self._solve(best, model)
 
     def _solve(self, best: Schedule, model: LotModel) -> bool:
         worker = self._worker

@@ -5,8 +5,10 @@ import math
 import numpy as np
 
 from mss_xl.planning.formulation.setups import pattern_of
+from mss_xl.planning.hardness import has_hard_lots
 from mss_xl.planning.heuristics.lns import improve_from
-from mss_xl.planning.heuristics.lot_search import LotSearch, has_hard_lots
+from mss_xl.planning.heuristics.lot_search import LotSearch
+from mss_xl.planning.heuristics.reheating import can_anneal
 from mss_xl.planning.heuristics.repair import fit_lots
 from mss_xl.planning.heuristics.three_phase import three_phases
 from mss_xl.planning.portfolio.worker import Worker
@@ -29,7 +31,8 @@ def improve(worker: Worker, seed: int) -> None:
     while worker.best is None:
         if lots.reduce_shortfall(effort := 4 * effort) == math.inf or worker.seconds_left <= 0:
             return
-    try_current_loads(worker)
+    if not can_anneal(problem):
+        try_current_loads(worker)
     improve_from(worker, highest, seed)
 
 

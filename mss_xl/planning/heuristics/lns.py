@@ -7,9 +7,10 @@ from dataclasses import dataclass
 import numpy as np
 
 from mss_xl.model.schedule import Schedule
+from mss_xl.planning.hardness import has_hard_lots
 from mss_xl.planning.heuristics.fix_and_optimize import FixAndOptimize
 from mss_xl.planning.heuristics.load_moves import LoadMoves
-from mss_xl.planning.heuristics.lot_search import has_hard_lots
+from mss_xl.planning.heuristics.reheating import Reheating, can_anneal
 from mss_xl.planning.portfolio.worker import Worker
 from mss_xl.planning.rates.highest import HighestRates
 
@@ -31,12 +32,19 @@ def moves_for(worker: Worker, highest: HighestRates, seed: int) -> list[Move]:
     return _lot_moves(worker, random) + moves if has_hard_lots(problem) or not moves else moves
 
 
-def improve_from(
-    worker: Worker, highest: HighestRates, seed: int, effort: float = math.inf
-) -> None:
-    """Improve lots and loads for so much effort, or else until the time is up."""
-    patience = math.inf if effort == math.inf else PATIENCE
-    _search(worker, moves_for(worker, highest, seed), effort, patience)
+def improve_from(worker: Worker, highest: HighestRates, seed: int) -> None:
+    """Improve lots and loads until the time is up."""
+    moves = moves_for(worker, highest, seed)
+    if worker.best and can_anneal(worker.problem):
+        annealing = Reheating(worker, np.random.default_rng([seed, 1]))
+        annealing.start_afresh(worker.best)
+        moves.append(annealing.reheat)
+    _search(worker, moves, math.inf, math.inf)
+
+
+def improve_briefly(worker: Worker, highest: HighestRates, seed: int, effort: float) -> None:
+    """Without annealing, so that a search with other work to do never waits for its compiler."""
+    _search(worker, moves_for(worker, highest, seed), effort, PATIENCE)
 
 
 def improve_lots(worker: Worker, effort: float) -> None:

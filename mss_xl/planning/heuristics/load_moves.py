@@ -14,9 +14,9 @@ from mss_xl.planning.bounds.relaxation import Relaxation
 from mss_xl.planning.formulation.load_choice import LoadOptions
 from mss_xl.planning.formulation.load_options import group_options, nearby_options
 from mss_xl.planning.formulation.setups import pattern_of, pattern_owners
+from mss_xl.planning.hardness import has_hard_lots
 from mss_xl.planning.heuristics.bottleneck import Bottleneck
 from mss_xl.planning.heuristics.load_descent import by_flexibility
-from mss_xl.planning.heuristics.lot_search import has_hard_lots
 from mss_xl.planning.heuristics.parts import random_window
 from mss_xl.planning.heuristics.repair import fit_outline, repair, settle
 from mss_xl.planning.heuristics.restricted import RestrictedProblem
@@ -29,8 +29,6 @@ from mss_xl.plant.throughput import Stage
 LEAST_EFFORT = 0.15
 SHARE_OF_EFFORT_SO_FAR = 0.04
 SHARE_WITH_HEURISTICS = 0.3
-FEW_LOTS = 200
-"""On more, a short search gains more from the setups alone than from setups and loads at once."""
 
 
 class LoadMoves:
@@ -60,8 +58,7 @@ class LoadMoves:
         if not self._adjustable:
             return []
         if self._is_hard and len(plant.line_names) > 1:
-            is_small = self._problem.routing.fixed_lot.size <= FEW_LOTS
-            return [self.free_machines, self.free_line] if is_small else [self.free_machines]
+            return [self.free_machines]
         first = [] if plant.is_parallel else [self.move_bottleneck, self.repeat_descent]
         return [*first, self.free_periods, self.free_products, self.free_machines, self.nudge_loads]
 
@@ -100,21 +97,6 @@ class LoadMoves:
             self._problem, best, tried, np.flatnonzero(window).tolist(), self._response
         )
         return self._choose_loads(best, options)
-
-    def free_line(self, best: Schedule, size: float) -> bool:
-        """Any loads for one machine, and some setups on its line, where neither pays alone."""
-        problem, machine = self._problem, int(self._random.choice(self._adjustable))
-        periods = np.ones(len(problem.periods), dtype=bool)
-        tried = {machine: self._options(machine, best.loads[machine], periods, 60)}
-        options = group_options(problem, best, tried, range(len(periods)), self._response)
-        pattern = pattern_of(problem, best)
-        is_on_line = pattern_owners(problem)[1] == problem.plant.line_of[machine]
-        pattern[np.ix_(is_on_line, self._window(6 * size))] = np.nan
-        program = RestrictedProblem(
-            self._worker, options, self._highest.ceilings, whole=False, pattern=pattern
-        )
-        answer = program.solve(best, effort=8 * self._effort, gap=1e-4, heuristics=False)
-        return answer.finished and answer.effort < 4 * self._effort
 
     def move_bottleneck(self, best: Schedule, size: float) -> bool:
         """Let one stage set the pace throughout, with the setups of some periods free."""

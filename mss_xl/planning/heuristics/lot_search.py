@@ -22,20 +22,7 @@ from mss_xl.plant.failure import Floats
 
 MANY_SETUPS = 400
 """Past this, a solver may take longer to find any plan than rounding takes to find a good one."""
-FEW_SETUPS = 24
 MOST_SETUPS_TO_ROUND = 5000
-
-
-def has_hard_lots(problem: Problem) -> bool:
-    """Setup times, carried setups, alternative routes and components weaken the relaxation.
-
-    Unless the problem is tiny, a solver then finds good lots only for a part of it at a time.
-    """
-    routing = problem.routing
-    has_choices = len(routing.product) > len(problem.products)
-    is_weak = problem.capacity.carries_setups or has_choices or len(problem.requirements.parent) > 0
-    is_weak |= bool(routing.setup_time.any())
-    return is_weak and routing.fixed_lot.size > FEW_SETUPS
 
 
 class LotSearch:

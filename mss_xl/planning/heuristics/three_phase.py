@@ -10,9 +10,10 @@ from mss_xl.model.schedule import Schedule
 from mss_xl.planning.bounds.cuts import Cuts
 from mss_xl.planning.bounds.proofs import prove_cost, prove_shortfall
 from mss_xl.planning.formulation.lot_sizing import LotModel
+from mss_xl.planning.hardness import has_hard_lots
 from mss_xl.planning.heuristics.lns import improve_lots
 from mss_xl.planning.heuristics.load_descent import LoadDescent, by_flexibility
-from mss_xl.planning.heuristics.lot_search import LotSearch, has_hard_lots
+from mss_xl.planning.heuristics.lot_search import LotSearch
 from mss_xl.planning.portfolio.worker import Worker
 from mss_xl.planning.rates.greedy import greedy_loads
 from mss_xl.planning.rates.highest import QUICK, highest_rates

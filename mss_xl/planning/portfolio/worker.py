@@ -48,6 +48,11 @@ class Worker:
         """Also true once it is proven that there is no plan."""
         return self.shortfall <= self.shortfall_bound + shortfall_tolerance(self.shortfall_bound)
 
+    def is_out_of_time(self) -> bool:
+        """Once it is, what the worker does depends on the computer's speed."""
+        self._was_cut_short |= (is_out := self.seconds_left <= 0)
+        return is_out
+
     def tell(self, **update: Any) -> None:
         self._last_told = self.effort
         self.send(Update(math.inf if self._was_cut_short else self.effort, **update))

@@ -1,6 +1,7 @@
 """HiGHS, called in this process."""
 
 import math
+from dataclasses import replace
 from typing import Any
 
 import highspy
@@ -74,7 +75,10 @@ def _solve_by_interior_point(program: Program, request: Request) -> Answer:
         highs.setOptionValue(name, value)
     highs.run()
     effort = 1e-6 * highs.getNumNz() * highs.getInfo().ipm_iteration_count
-    return _answer(highs, reduction, effort, is_linear=True)
+    answer, solution = _answer(highs, reduction, effort, is_linear=True), highs.getSolution()
+    if highs.getModelStatus() == Status.kUnknown and solution.dual_valid:  # it stalled near the end
+        return replace(answer, prices=reduction.expand_prices(solution.row_dual))
+    return answer
 
 
 def _answer(highs: highspy.Highs, reduction: Reduction, effort: float, is_linear: bool) -> Answer:

@@ -36,7 +36,7 @@ class Request:
     linear: bool = False
     """Ignore that some variables are integers."""
     interior: bool = False
-    """For a linear program: of all optimal prices, give some from the middle. Only HiGHS does."""
+    """For a linear program: give nearly optimal prices from the middle. Only HiGHS does."""
     heuristics: bool = True
     """Spend time on heuristics. Without them, the bound rises sooner."""
     proves: bool = False

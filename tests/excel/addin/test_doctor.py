@@ -53,7 +53,7 @@ def test_the_command_solves_with_both_solvers_and_finds_no_problem(pretend, quic
     passed = [
         line[2:].split(":")[0].strip() for line in result.output.splitlines() if line[:2] == "ok"
     ]
-    assert passed == ["CBC", "HiGHS", "Optimize", "Solve button", "Add-in"]
+    assert passed == ["CBC", "HiGHS", "Optimize", "Annealing", "Solve button", "Add-in"]
     assert result.exit_code == 0
 
 
@@ -81,6 +81,16 @@ def test_a_solver_that_cannot_load_is_found_and_the_other_is_not_blamed(tmp_path
 def test_a_wrong_answer_is_not_taken_for_a_working_solver(monkeypatch):
     monkeypatch.setattr(solvers, "_PRODUCT", replace(solvers._PRODUCT, setup_cost=51))
     assert "did not prove" in problems([next(solvers.check_solvers())])["CBC"]
+
+
+def test_annealing_that_cannot_load_is_only_a_note(monkeypatch):
+    monkeypatch.setitem(sys.modules, "mss_xl.planning.annealing.cooling", None)
+    assert solvers.check_annealing().status == "note"
+
+
+def test_a_wrong_answer_is_not_taken_for_working_annealing(monkeypatch):
+    monkeypatch.setattr(solvers, "_PRODUCT", replace(solvers._PRODUCT, setup_cost=51))
+    assert solvers.check_annealing().status == "problem"
 
 
 def test_cbc_is_not_expected_to_run_on_arm(monkeypatch):

@@ -1,0 +1,70 @@
+"""Simulated annealing as a move: from the best plan to another, and from both to a better one."""
+
+from collections.abc import Callable
+from functools import cache
+
+import numpy as np
+
+from mss_xl.model.decisions import Decisions
+from mss_xl.model.evaluate import evaluate
+from mss_xl.model.problem import Problem
+from mss_xl.model.schedule import Schedule
+from mss_xl.planning.formulation.setups import pattern_of
+from mss_xl.planning.hardness import has_many_hard_lots
+from mss_xl.planning.heuristics.fix_and_optimize import FixAndOptimize
+from mss_xl.planning.heuristics.repair import fit_lots
+from mss_xl.planning.heuristics.rounding import rounded
+from mss_xl.planning.portfolio.worker import Worker
+
+FIRST_EFFORT_PER_LOT, LATER_EFFORT_PER_LOT = 0.03, 0.006
+SHARE_OF_EFFORT_SO_FAR = 0.05
+MOST_EFFORT_PER_SECOND = 0.6
+"""Of the time limit."""
+EFFORT_TO_LOAD = 1
+
+
+def can_anneal(problem: Problem) -> bool:
+    """Fewer lots are solved sooner without it."""
+    return has_many_hard_lots(problem) and _annealer() is not None
+
+
+class Reheating:
+    def __init__(self, worker: Worker, random: np.random.Generator) -> None:
+        self._worker, self._random = worker, random
+        self._setups = FixAndOptimize(worker, random)
+
+    def start_afresh(self, best: Schedule) -> None:
+        self._worker.spend(EFFORT_TO_LOAD)
+        self._anneal(best, 1.0, FIRST_EFFORT_PER_LOT * _lot_count(best))
+
+    def reheat(self, best: Schedule, size: float) -> bool:
+        """It has no size, but takes longer as the search goes on."""
+        least = LATER_EFFORT_PER_LOT * _lot_count(best)
+        effort = max(least, SHARE_OF_EFFORT_SO_FAR * self._worker.effort)
+        self._anneal(best, self._random.uniform(0.45, 1), effort)
+        return True
+
+    def _anneal(self, best: Schedule, heat: float, effort: float) -> None:
+        worker, problem, annealed = self._worker, self._worker.problem, _annealer()
+        assert annealed
+        effort = min(effort, MOST_EFFORT_PER_SECOND * problem.settings.time_limit)
+        with worker.using("", share_of_time=0.75):
+            wished = annealed(worker, best, heat, effort, self._random)
+        pattern = pattern_of(problem, evaluate(problem, wished))
+        if not fit_lots(worker, wished.loads, pattern):
+            worker.offer(rounded(problem, wished))
+        self._setups.cross(worker.best or best, pattern, pattern_of(problem, best))
+
+
+def _lot_count(plan: Schedule) -> int:
+    return int(np.count_nonzero(plan.decisions.lots))
+
+
+@cache
+def _annealer() -> Callable[..., Decisions] | None:
+    """Numba is slow to load. It may be missing, or have no folder to keep compiled code in."""
+    try:
+        from mss_xl.planning.annealing.cooling import annealed
+    except (ImportError, OSError, RuntimeError):
+        return None
+    return annealed
