@@ -23,11 +23,11 @@ from mss_xl.planning import solver
 
 OUTLOOK_SHARE = 0.04
 """Of the time limit: for the runs that tell what to expect of the plan."""
-LONGEST_OUTLOOK = 5.0
+LONGEST_OUTLOOK, OUTLOOK_AFTER_STOP = 5.0, 1.0
 CLOSER_LOOK = 2.5
 """How much more time a plan for breakdowns gets for that, since those figures are its point."""
 MOST_RUNS = 10_000
-SECONDS_PER_LOT = 7e-5
+SECONDS_PER_LOT = 1.3e-4
 """The least that is kept from the search: checks and the fewest runs grow with the plant."""
 MOST_FOR_READING = 0.5
 """Of the time limit. Reading that takes longer passes the limit, so that a search is left."""
@@ -53,8 +53,10 @@ def solve(problem: Problem, monitor: Monitor | None = None) -> Plan:
         plan = planner(problem, limit - max(for_outlook, for_size), monitor)
     except solver.ProvenInfeasibleError:
         raise NoPlanError(diagnose(problem, monitor, time.monotonic() - began)) from None
-    runs = MOST_RUNS if is_for_breakdowns and not monitor.stop.is_set() else USUAL_RUNS
-    outlook = forecast(problem, plan.schedule, for_outlook, runs, plan.on_the_mean, began + limit)
+    runs, deadline = MOST_RUNS if is_for_breakdowns else USUAL_RUNS, began + limit
+    if monitor.stop.is_set():
+        runs, deadline = USUAL_RUNS, min(deadline, time.monotonic() + OUTLOOK_AFTER_STOP)
+    outlook = forecast(problem, plan.schedule, for_outlook, runs, plan.on_the_mean, deadline)
     plan = replace(plan, outlook=outlook)
     warnings += [*plan.warnings, *obstacles(plan), *_less_on_time(problem, outlook)]
     warnings += sequence_cautions(problem, plan.schedule)

@@ -54,14 +54,15 @@ def test_the_command_line_starts_the_clock_before_it_opens_the_file():
     assert began <= at
 
 
-def test_the_outlook_starts_no_batch_that_would_pass_the_limit(monkeypatch):
+@pytest.mark.parametrize(("deadline", "batches"), [(15, 1), (35, 3)])
+def test_the_outlook_starts_no_batch_that_would_pass_the_limit(monkeypatch, deadline, batches):
     problem = example_problem()
     problem = replace(problem, settings=replace(problem.settings, time_limit=1e-3))
     schedule = solve(problem).schedule
     # Batches of the fewest runs, which end after 10, 20, 30 seconds and so on.
     monkeypatch.setattr(forecast, "BATCH_SECONDS", 0)
     monkeypatch.setattr(
-        forecast, "time", SimpleNamespace(monotonic=itertools.count(10, 10).__next__)
+        forecast, "time", SimpleNamespace(monotonic=itertools.count(0, 10).__next__)
     )
-    outlook = forecast.forecast(problem, schedule, seconds=100, deadline=35)
-    assert outlook.runs == 3 * forecast.FEWEST_RUNS
+    outlook = forecast.forecast(problem, schedule, seconds=100, deadline=deadline)
+    assert outlook.runs == batches * forecast.FEWEST_RUNS

@@ -61,10 +61,10 @@ def _outlook(
 
     def stop_at_deadline(_: Progress) -> None:
         heard.append(time.monotonic())
-        if heard[-1] + np.diff(heard).max(initial=0) > deadline:  # the next batch would pass it
+        if heard[-1] + np.diff(heard).max() > deadline:  # the next batch would pass it
             monitor.stop.set()
 
-    heard: list[float] = []
+    heard = [time.monotonic()]
     monitor = Monitor(stop_at_deadline)
     runs = int(np.clip(seconds / run_time, FEWEST_RUNS, most_runs))
     step = int(
