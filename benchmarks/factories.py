@@ -1,6 +1,6 @@
 """Factories solved beside the direct MILP and fix-and-optimize, as Markdown tables.
 
-python -m benchmarks.factories FOLDER [larger] [overloaded] [huge] [trigeiro]
+python -m benchmarks.factories FOLDER [larger] [made-up] [overloaded] [huge] [trigeiro]
 
 `larger` takes each workbook in FOLDER that its optima.csv doesn't list. Every run has a process of
 its own, and its plan is checked and priced by the tests' independent checker. The two baselines
@@ -38,6 +38,7 @@ BEST_KNOWN = {
     "made-up-30-products-1": 58_686,
     "tablets-set1": 55_733,
 }
+MADE_UP_SHAPES = {"20 × 4 × 12": (20, 4, 12), "Three levels, 30 × 6 × 12": (30, 6, 12, 3)}
 TRIGEIRO_SIZES = ((6, 15), (12, 15), (24, 15), (12, 30), (24, 30), (30, 20), (30, 30))
 
 
@@ -147,6 +148,12 @@ def sources(part: str, options: argparse.Namespace) -> dict[str, Source]:
         solved = {row["file"] for row in csv.DictReader(optima)}
         files = [file for file in sorted(options.folder.glob("*.xlsx")) if file.name not in solved]
         return {file.stem: partial(read_workbook, file) for file in files}
+    if part == "made-up":
+        return {
+            f"{name}, seed {s}": partial(made_up, s, *shape)
+            for name, shape in MADE_UP_SHAPES.items()
+            for s in seeds
+        }
     if part == "overloaded":
         return {f"Overloaded, 100 × 7 × 12, seed {s}": partial(overloaded, s) for s in seeds}
     if part == "huge":
@@ -164,6 +171,7 @@ def sources(part: str, options: argparse.Namespace) -> dict[str, Source]:
 
 ROWS = {
     "larger": factory_row,
+    "made-up": factory_row,
     "overloaded": factory_row,
     "huge": factory_row,
     "trigeiro": trigeiro_row,
