@@ -13,7 +13,7 @@ def has_hard_lots(problem: Problem) -> bool:
     """
     routing = problem.routing
     has_choices = len(routing.product) > len(problem.products)
-    is_weak = problem.capacity.carries_setups or has_choices or has_components(problem)
+    is_weak = problem.capacity.carries_setups or has_choices or len(problem.requirements.parent) > 0
     is_weak |= bool(routing.setup_time.any())
     return is_weak and routing.fixed_lot.size > FEW_LOTS
 
@@ -21,7 +21,3 @@ def has_hard_lots(problem: Problem) -> bool:
 def has_many_hard_lots(problem: Problem) -> bool:
     """Branching is then slow both to find a plan and to lift a bound."""
     return has_hard_lots(problem) and problem.routing.fixed_lot.size > MANY_LOTS
-
-
-def has_components(problem: Problem) -> bool:
-    return len(problem.requirements.parent) > 0

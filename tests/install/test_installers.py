@@ -8,6 +8,7 @@ import shutil
 import subprocess
 import sys
 from contextlib import suppress
+from importlib.util import find_spec
 from pathlib import Path
 from zipfile import ZipFile
 
@@ -114,6 +115,7 @@ def test_it_installs_then_outlasts_a_failed_update_then_updates(computer, users_
     status, printed = computer.double_click()
     assert status == 0, printed
     assert "No problems found." in printed and "Press Enter" not in printed
+    assert "Annealing: It is compiled" in printed or not find_spec("numba")
     [first] = computer.environments()
     assert computer.engine().is_relative_to(first)
     workbook = computer.home / "Documents" / "Production plan.xlsm"

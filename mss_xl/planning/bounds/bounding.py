@@ -4,12 +4,11 @@ import math
 
 import numpy as np
 
-from mss_xl.model.problem import Problem
 from mss_xl.planning.bounds.blocks import block_count, prove_by_periods, prove_by_products
 from mss_xl.planning.bounds.proofs import prove_cost, prove_shortfall
 from mss_xl.planning.bounds.relaxation import Relaxation
 from mss_xl.planning.formulation.load_options import all_options, option_count
-from mss_xl.planning.hardness import has_components, has_hard_lots, has_many_hard_lots
+from mss_xl.planning.hardness import has_hard_lots, has_many_hard_lots
 from mss_xl.planning.heuristics.diving import dive
 from mss_xl.planning.heuristics.improving import try_current_loads
 from mss_xl.planning.heuristics.lns import improve_briefly, improve_from
@@ -23,6 +22,8 @@ VERY_FEW_OPTIONS, FEW_OPTIONS = 400, 3000
 """With so few load settings in all, the whole problem is tried at once, or after its relaxation."""
 EFFORT_BEFORE_BRANCHING = 12
 """What goes into the plan where branching is slow."""
+MOST_EFFORT_TO_DIVE = 1.5
+"""With components, a dive takes several times the first linear program's, to little use."""
 CUT_ROUNDS = 5
 EASY_EFFORT = 3
 """Where blocks take no more than this, the whole problem is worth branching on at any limit."""
@@ -49,8 +50,7 @@ def prove(worker: Worker) -> None:
     if worker.shortfall_bound == math.inf:
         return
 
-    branches_slowly, has_dived = has_many_hard_lots(problem), _is_worth_a_dive(problem)
-    if branches_slowly and has_dived:
+    if branches_slowly := has_many_hard_lots(problem):
         improve_briefly(worker, highest, seed=1, effort=EFFORT_BEFORE_BRANCHING)
     if relaxation.model.shortfall > worker.shortfall:
         relaxation = Relaxation(problem, highest, worker.shortfall)
@@ -58,8 +58,6 @@ def prove(worker: Worker) -> None:
         were_easy = _solve_blocks(worker, relaxation, tenth)
         if has_hard_lots(problem) and not were_easy:  # the whole problem is harder still
             improve_from(worker, highest, seed=LATER_SEED)
-    if branches_slowly and not has_dived:
-        improve_briefly(worker, highest, seed=1, effort=EFFORT_BEFORE_BRANCHING)
     size = option_count(problem)
     if size > VERY_FEW_OPTIONS or has_hard_lots(problem):
         _solve_relaxation(worker, relaxation, highest)
@@ -71,11 +69,6 @@ def prove(worker: Worker) -> None:
             _add_violated_cuts(worker, whole)
         _solve_relaxation(worker, whole, highest)
     improve_from(worker, highest, seed=1)
-
-
-def _is_worth_a_dive(problem: Problem) -> bool:
-    """With components, it is slow, and on many lots its plan is no better than MRP's."""
-    return has_hard_lots(problem) and not (has_many_hard_lots(problem) and has_components(problem))
 
 
 def _prove_if_too_large(worker: Worker, highest: HighestRates) -> bool:
@@ -103,7 +96,10 @@ def _begin(worker: Worker, highest: HighestRates, effort: float) -> Relaxation:
     prove_shortfall(worker, highest.ceilings, effort)
     relaxation = Relaxation(worker.problem, highest, worker.shortfall)
     answer = prove_cost(worker, relaxation.model, linear=True)
-    if _is_worth_a_dive(worker.problem):
+    if has_hard_lots(worker.problem):
+        if len(worker.problem.requirements.parent) and answer.effort > MOST_EFFORT_TO_DIVE:
+            _add_violated_cuts(worker, relaxation)
+            return relaxation
         answer = dive(worker, relaxation, answer)
     if relaxed := relaxation.solution(answer):
         repair(worker, relaxed, highest, effort=0)

@@ -7,8 +7,7 @@ import numpy as np
 from mss_xl.planning.formulation.setups import pattern_of
 from mss_xl.planning.hardness import has_hard_lots
 from mss_xl.planning.heuristics.lns import improve_from
-from mss_xl.planning.heuristics.lot_search import LotSearch
-from mss_xl.planning.heuristics.reheating import can_anneal
+from mss_xl.planning.heuristics.lot_search import MOST_SETUPS_TO_ROUND, LotSearch
 from mss_xl.planning.heuristics.repair import fit_lots
 from mss_xl.planning.heuristics.three_phase import three_phases
 from mss_xl.planning.portfolio.worker import Worker
@@ -31,8 +30,7 @@ def improve(worker: Worker, seed: int) -> None:
     while worker.best is None:
         if lots.reduce_shortfall(effort := 4 * effort) == math.inf or worker.seconds_left <= 0:
             return
-    if not can_anneal(problem):
-        try_current_loads(worker)
+    try_current_loads(worker)
     improve_from(worker, highest, seed)
 
 
@@ -44,5 +42,6 @@ def try_current_loads(worker: Worker) -> None:
         is_allowed = list(map(np.isin, data.current_load, data.allowed_loads))
         stays = np.array(is_allowed)[:, None] & np.isnan(data.fixed_load)
         loads = np.where(stays, data.current_load[:, None], best.loads)
-        fit_lots(worker, loads, pattern_of(problem, best))
+        if best.decisions.lots.size <= MOST_SETUPS_TO_ROUND:
+            fit_lots(worker, loads, pattern_of(problem, best))
         LotSearch(worker, problem, loads)
