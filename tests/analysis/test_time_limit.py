@@ -9,6 +9,7 @@ from types import SimpleNamespace
 import pytest
 
 from mss_xl import Monitor, solve
+from mss_xl.analysis import planner
 from mss_xl.analysis.simulation import forecast
 from mss_xl.cli.jobs import Job, perform
 from mss_xl.workbook.reading.files import load_cells
@@ -66,3 +67,14 @@ def test_the_outlook_starts_no_batch_that_would_pass_the_limit(monkeypatch, dead
     )
     outlook = forecast.forecast(problem, schedule, seconds=100, deadline=deadline)
     assert outlook.runs == batches * forecast.FEWEST_RUNS
+
+
+def test_after_a_stop_the_outlook_does_not_take_its_share_of_a_long_limit(monkeypatch):
+    allowed, monitor = [], Monitor()
+    monitor.stop.set()
+    monkeypatch.setattr(
+        planner, "forecast", lambda *arguments: allowed.append(arguments[-1] - time.monotonic())
+    )
+    problem = example_problem()
+    solve(replace(problem, settings=replace(problem.settings, time_limit=3600)), monitor)
+    assert allowed[0] <= planner.OUTLOOK_AFTER_STOP

@@ -2,6 +2,7 @@
 
 import math
 import sys
+from dataclasses import replace
 
 import numpy as np
 import pytest
@@ -67,6 +68,23 @@ def test_stock_work_and_setups_stay_those_of_the_lots():
         assert not (needs.is_free & (smallest > 1) & (lots > 0) & (lots < smallest - 1e-5)).any()
     assert moved >= 40
     assert len(sweep.signatures) == len(begin.signatures) == 1, "compiled more than once"
+
+
+def test_when_cold_it_keeps_no_chain_that_the_model_prices_higher():
+    fallen = 0
+    for problem, plan in tiny_plans(range(540, 580)):
+        problem = replace(problem, settings=replace(problem.settings, unused_capacity_cost=0))
+        layout, totals = Layout(problem), []
+        state = layout.empty_state(plan.lines.throughput)
+        begin(state, layout.quantities(shaken(problem, plan, 100)[1]), 0)
+        state.stock.shortage_cost, state.lines.stiffness = problem.arrays.backorder_cost, 1e-12
+        for _ in range(20):
+            costs = evaluate(problem, layout.decisions(state, plan.loads)).costs
+            totals.append(costs.total - costs.overtime)
+            sweep(state, empty_chain(), 1, 1e-9)
+        assert np.diff(totals).max() <= 1e-4
+        fallen += totals[-1] < totals[0] - 0.01
+    assert fallen >= 20
 
 
 def count_shaken(parent):

@@ -4,6 +4,7 @@ import math
 from dataclasses import replace
 from itertools import islice
 
+import highspy
 import numpy as np
 import pytest
 
@@ -186,6 +187,21 @@ def test_blocks_give_a_bound_at_any_prices_and_lift_the_linear_one_at_its_own(sp
         assert not optimum.cost + tolerance < other < math.inf
         lifted += own > linear.bound + 0.01
     assert lifted >= 5
+
+
+def test_an_interior_point_that_stalls_still_gives_the_blocks_their_prices(monkeypatch):
+    problem = made_up(0, 6, 2, 6)
+    model = Relaxation(problem, highest_rates(problem, QUICK), 0).model
+    worker = Worker(problem, 600, lambda update: None)
+    linear, status = worker.solve(model.program, linear=True), highspy.Highs.getModelStatus
+
+    def stalled(highs):
+        is_interior = highs.getOptions().solver == "ipx"
+        return highspy.HighsModelStatus.kUnknown if is_interior else status(highs)
+
+    monkeypatch.setattr(highspy.Highs, "getModelStatus", stalled)
+    blocks.prove_by_products(worker, model, effort=1)
+    assert worker.bound >= 0.999 * linear.bound
 
 
 @pytest.mark.parametrize("seed", range(305, 310))

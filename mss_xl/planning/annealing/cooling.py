@@ -1,4 +1,7 @@
-"""One run of annealing. As it cools, capacity and stock limits harden, and get their prices."""
+"""One run of annealing. As it cools, capacity and stock limits harden, and get their prices.
+
+Its figures were tuned together with the chances of the proposals.
+"""
 
 import math
 
@@ -19,7 +22,8 @@ TEMPERATURES = 0.4, 0.03
 """When hot and when cold, as shares of what a lot costs."""
 OVERLOADS = 0.25, 0.008
 """The overload that a line's penalty lets through then, as shares of a period."""
-LOAD_ROUNDS = range(20, ROUNDS // 2, 8)
+LOAD_ROUNDS, COLDEST_FOR_LOADS = range(20, ROUNDS // 2, 8), 0.6
+"""Loads are revised once there are prices, and while the lots can still follow."""
 LAST_ROUNDS = ROUNDS // 10
 """In these, what is left of any overload is pressed out."""
 
@@ -40,7 +44,7 @@ def annealed(
         temperature = penalties.lot_cost * _geometric(*TEMPERATURES, cold)
         penalties.price_time(temperature, _geometric(*OVERLOADS, cold), 50**into_last)
         penalties.price_stock(temperature)
-        if number in LOAD_ROUNDS and cold < 0.6 and problem.arrays.adjustable:
+        if number in LOAD_ROUNDS and cold < COLDEST_FOR_LOADS and problem.arrays.adjustable:
             loads.revise(random)
         worker.spend(EFFORT_PER_ROUND + EFFORT_PER_SHIFT * sweep(state, chain, tries, temperature))
     return layout.decisions(state, loads.loads)
@@ -59,7 +63,10 @@ class _Penalties:
         self._weights = np.ones(self._is_barred.shape)
 
     def price_time(self, temperature: float, overload: float, pressure: float) -> None:
-        """The method of multipliers: a price settles where its line is just full on average."""
+        """The method of multipliers: a price settles where its line is just full on average.
+
+        The dearer a line's time, the stiffer its penalty, or the price would take too long to rise.
+        """
         lines, length = self._lines, max(self._lines.length.mean(), TINY)
         by_price = 1.5 * lines.price.mean(axis=1, keepdims=True) / length
         lines.stiffness = pressure * (temperature / (overload * length) ** 2 + by_price)

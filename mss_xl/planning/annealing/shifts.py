@@ -93,16 +93,25 @@ def _add_to_lot(state: State, route: int, t: int, quantity: float) -> float:
         cost -= _line_cost(line)
         line.work += quantity * step.capacity * line.pace
         cost += _line_cost(line)
+        was_running = setup.lots > 0
         setup.lots += more_lots
-        if more_lots and setup.lots == max(more_lots, 0):
-            if setup.lots:
-                state.running[step.line, t, line.count] = step.setup
-            for n in range(line.count):
-                if state.running[step.line, t, n] == step.setup:
-                    state.running[step.line, t, n] = state.running[step.line, t, line.count - 1]
-            line.count += more_lots
+        if was_running != (setup.lots > 0):
+            _start_or_stop(state, step.line, t, step.setup)
             cost += _renew_setups(state, step.line, t)
     return cost
+
+
+@inlined
+def _start_or_stop(state: State, number: int, t: int, setup: int) -> None:
+    """Take a setup off a line's running ones if it is among them, or else add it."""
+    line = state.lines[number, t]
+    for n in range(line.count):
+        if state.running[number, t, n] == setup:
+            line.count -= 1
+            state.running[number, t, n] = state.running[number, t, line.count]
+            return
+    state.running[number, t, line.count] = setup
+    line.count += 1
 
 
 @inlined

@@ -11,7 +11,7 @@ from mss_xl.planning.formulation.load_options import all_options, option_count
 from mss_xl.planning.hardness import has_hard_lots, has_many_hard_lots
 from mss_xl.planning.heuristics.diving import dive
 from mss_xl.planning.heuristics.improving import try_current_loads
-from mss_xl.planning.heuristics.lns import improve_briefly, improve_from
+from mss_xl.planning.heuristics.lns import LATER_SEEDS, improve_briefly, improve_from
 from mss_xl.planning.heuristics.lot_search import LotSearch
 from mss_xl.planning.heuristics.repair import repair
 from mss_xl.planning.heuristics.restricted import RestrictedProblem
@@ -23,12 +23,10 @@ VERY_FEW_OPTIONS, FEW_OPTIONS = 400, 3000
 EFFORT_BEFORE_BRANCHING = 12
 """What goes into the plan where branching is slow."""
 MOST_EFFORT_TO_DIVE = 1.5
-"""With components, a dive takes several times the first linear program's, to little use."""
+"""For the linear program. With components, a dive takes several times that, for a poor plan."""
 CUT_ROUNDS = 5
 EASY_EFFORT = 3
 """Where blocks take no more than this, the whole problem is worth branching on at any limit."""
-LATER_SEED = 99
-"""A second search with the first one's seed would try the same parts again."""
 ENTRIES_PER_SECOND, MOST_ENTRIES = 20_000, 1_500_000
 """How large a relaxation of hard lots the simplex method solves within the time limit."""
 
@@ -57,7 +55,7 @@ def prove(worker: Worker) -> None:
     if branches_slowly or block_count(len(problem.periods)) > 1:
         were_easy = _solve_blocks(worker, relaxation, tenth)
         if has_hard_lots(problem) and not were_easy:  # the whole problem is harder still
-            improve_from(worker, highest, seed=LATER_SEED)
+            improve_from(worker, highest, seed=1 + LATER_SEEDS)
     size = option_count(problem)
     if size > VERY_FEW_OPTIONS or has_hard_lots(problem):
         _solve_relaxation(worker, relaxation, highest)

@@ -19,6 +19,8 @@ Move = Callable[[Schedule, float], bool]
 
 PATIENCE = 20
 """So many moves in a row without a gain end a search that has other work waiting."""
+LATER_SEEDS = 98
+"""Added to a seed: a second search with the first one's seed would try the same parts again."""
 GAIN_TO_STAY_SMALL = 0.002
 """On hard lots, a move that gains this share of the cost doesn't grow: small parts gain sooner."""
 
@@ -35,15 +37,13 @@ def moves_for(worker: Worker, highest: HighestRates, seed: int) -> list[Move]:
 def improve_from(worker: Worker, highest: HighestRates, seed: int) -> None:
     """Improve lots and loads until the time is up."""
     moves = moves_for(worker, highest, seed)
-    if worker.best and can_anneal(worker.problem):
-        annealing = Reheating(worker, np.random.default_rng([seed, 1]))
-        annealing.start_afresh(worker.best)
-        moves.append(annealing.reheat)
+    if can_anneal(worker.problem):
+        moves.append(Reheating(worker, np.random.default_rng([seed, 1])).reheat)
     _search(worker, moves, math.inf, math.inf)
 
 
 def improve_briefly(worker: Worker, highest: HighestRates, seed: int, effort: float) -> None:
-    """Without annealing, so that a search with other work to do never waits for its compiler."""
+    """For so much effort, or until it stalls. It leaves out annealing, which is slow to load."""
     _search(worker, moves_for(worker, highest, seed), effort, PATIENCE)
 
 

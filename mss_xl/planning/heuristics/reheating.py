@@ -16,11 +16,12 @@ from mss_xl.planning.heuristics.repair import fit_lots
 from mss_xl.planning.heuristics.rounding import rounded
 from mss_xl.planning.portfolio.worker import Worker
 
-FIRST_EFFORT_PER_LOT, LATER_EFFORT_PER_LOT = 0.03, 0.006
-SHARE_OF_EFFORT_SO_FAR = 0.05
+FIRST_EFFORT_PER_LOT, LATER_EFFORT_PER_LOT = 0.02, 0.004
+SHARE_OF_EFFORT_SO_FAR = 0.03
 MOST_EFFORT_PER_SECOND = 0.6
 """Of the time limit."""
 EFFORT_TO_LOAD = 1
+HEATS = 0.3, 0.95
 
 
 def can_anneal(problem: Problem) -> bool:
@@ -41,7 +42,7 @@ class Reheating:
         """It has no size, but takes longer as the search goes on."""
         least = LATER_EFFORT_PER_LOT * _lot_count(best)
         effort = max(least, SHARE_OF_EFFORT_SO_FAR * self._worker.effort)
-        self._anneal(best, self._random.uniform(0.45, 1), effort)
+        self._anneal(best, self._random.uniform(*HEATS), effort)
         return True
 
     def _anneal(self, best: Schedule, heat: float, effort: float) -> None:
