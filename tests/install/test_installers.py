@@ -133,7 +133,8 @@ def test_it_installs_then_outlasts_a_failed_update_then_updates(computer, users_
     assert computer.run(computer.command, "check", workbook)[0] == 0
 
     source.write_bytes(whole)
-    status, printed = computer.double_click()
+    # Numba then refuses to load, which must not fail an installation, and saves compiling again.
+    status, printed = computer.double_click(NUMBA_CACHE_LOCATOR_CLASSES="none")
     assert status == 0, printed
     [second] = computer.environments()
     assert second != first and computer.engine().is_relative_to(second)
