@@ -4,6 +4,9 @@ from pathlib import Path
 import pytest
 from hypothesis import settings
 
+from mss_xl.planning.portfolio import pool
+from tests.search_threads import SearchThread
+
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None, max_examples=60)
 settings.load_profile("seeded")
 
@@ -28,3 +31,8 @@ def factories():
 @pytest.fixture(scope="session")
 def exports():
     return named_folder("MSS_XL_EXPORTS", "exports and stop logs")
+
+
+@pytest.fixture
+def searches_in_threads(monkeypatch):
+    monkeypatch.setattr(pool, "take_worker", SearchThread)

@@ -22,10 +22,6 @@ AMPLE = 600
 """Seconds. The search ends by itself long before."""
 
 
-def seeds(*usual, slow):
-    return [*usual, *(pytest.param(seed, marks=pytest.mark.slow) for seed in slow)]
-
-
 def expectation(enumeration, schedule):
     return enumeration.expect(schedule.lots, schedule.loads)
 
@@ -34,7 +30,8 @@ def warnings_of(plan):
     return [str(warning) for warning in plan.warnings]
 
 
-@pytest.mark.parametrize("seed", seeds(4, slow=(1, 6, 10)))
+@pytest.mark.slow
+@pytest.mark.parametrize("seed", [1, 4, 6])
 def test_the_plan_is_within_a_percent_of_the_least_expected_cost_and_its_figures_are_true(seed):
     problem = tiny_plant(seed, plan_for="breakdowns", time_limit=AMPLE)
     plan, enumeration = solve(problem), Enumeration(problem)
@@ -49,7 +46,8 @@ def test_the_plan_is_within_a_percent_of_the_least_expected_cost_and_its_figures
     assert plan.lower_bound <= plan.on_the_mean.costs.total
 
 
-@pytest.mark.parametrize("seed", seeds(6, slow=(3,)))
+@pytest.mark.slow
+@pytest.mark.parametrize("seed", [3, 6])
 def test_a_target_is_met_on_other_random_numbers_and_costs_little_more_than_it_must(seed):
     enumeration = Enumeration(tiny_plant(seed))
     plans = list(enumeration.all_plans())

@@ -19,6 +19,8 @@ from tests.factories.checker import Audit
 from tests.factories.enumeration import cheapest
 from tests.factories.tiny import tiny_factory
 
+pytestmark = pytest.mark.usefixtures("searches_in_threads")
+
 
 @pytest.fixture(autouse=True)
 def fewer_runs(monkeypatch):

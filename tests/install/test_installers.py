@@ -26,7 +26,10 @@ class Computer:
 
     def __init__(self, folder):
         self.home, self.download = folder / "Zoë Ж", folder / "mss_xl (1) 計画"
-        (self.home / "Documents").mkdir(parents=True)
+        self.own_folder = self.home / ("mss_xl" if IS_WINDOWS else ".local/share/mss_xl")
+        self.command = self.home / ("mss_xl/bin/mss-xl.exe" if IS_WINDOWS else ".local/bin/mss-xl")
+        self.workbook = self.home / "Documents" / "Production plan.xlsm"
+        self.workbook.parent.mkdir(parents=True)
         self.variables = os.environ | {
             **dict.fromkeys(["HOME", "USERPROFILE", "LOCALAPPDATA", "APPDATA"], str(self.home)),
             "XDG_CONFIG_HOME": str(self.home),
@@ -61,12 +64,8 @@ class Computer:
             return self.run(os.environ["COMSPEC"], "/c", "windows.cmd", **variables)
         return self.run("/bin/bash", self.download / "install" / "mac.command", **variables)
 
-    @property
-    def command(self):
-        return self.home / ("mss_xl/bin/mss-xl.exe" if IS_WINDOWS else ".local/bin/mss-xl")
-
     def environments(self):
-        return sorted(self.home.glob("mss_xl/python-*" if IS_WINDOWS else ".local/*/*/python-*"))
+        return sorted(self.own_folder.glob("python-*"))
 
     def engine(self):
         """The Python that the Solve button would start."""
@@ -97,48 +96,64 @@ def users_path():
 
 
 @pytest.fixture(scope="module")
-def computer(tmp_path_factory, users_path):
-    return Computer(tmp_path_factory.mktemp("pc"))
+def installed(tmp_path_factory, users_path):
+    """A computer after a double-click, and what that printed. An earlier install had left files."""
+    computer = Computer(tmp_path_factory.mktemp("pc"))
+    for file in (computer.own_folder / "python-1" / "pyvenv.cfg", computer.command):
+        file.parent.mkdir(parents=True)
+        file.write_text("earlier")
+    status, printed = computer.double_click()
+    assert status == 0, printed
+    return computer, printed
 
 
-def test_without_python_it_says_how_to_get_one(computer):
-    nowhere = dict.fromkeys(["PATH", "PROGRAMFILES"], str(computer.home))
+def test_without_python_it_says_how_to_get_one(tmp_path):
     if sys.platform == "darwin":
         pytest.skip("a Mac's usual places for Python can't be hidden")
+    computer = Computer(tmp_path)
+    nowhere = dict.fromkeys(["PATH", "PROGRAMFILES"], str(computer.home))
     status, printed = computer.double_click(**nowhere)
     assert status == 1
     assert "https://www.python.org/downloads/" in printed
     assert computer.environments() == []
 
 
-def test_it_installs_then_outlasts_a_failed_update_then_updates(computer, users_path):
-    status, printed = computer.double_click()
-    assert status == 0, printed
+def test_it_installs_and_the_first_workbook_solves(installed, users_path):
+    computer, printed = installed
     assert "No problems found." in printed and "Press Enter" not in printed
     assert "Annealing: It is compiled" in printed or not find_spec("numba")
-    [first] = computer.environments()
-    assert computer.engine().is_relative_to(first)
-    workbook = computer.home / "Documents" / "Production plan.xlsm"
-    assert computer.run(computer.command, "solve", workbook, "--method", "three-phase")[0] == 0
-    solved = workbook.read_bytes()
+    [environment] = computer.environments()
+    assert computer.engine().is_relative_to(environment)
+    solve = computer.command, "solve", computer.workbook, "--method", "three-phase"
+    assert computer.run(*solve)[0] == 0
+    if IS_WINDOWS:
+        assert users_path().count(str(computer.command.parent)) == 1
 
+
+def test_a_failed_update_leaves_the_install_working(installed):
+    computer, _ = installed
+    [before] = computer.environments()
     source = next(computer.download.glob("install/wheels/mss_xl-*" if ZIP else "pyproject.toml"))
     whole = source.read_bytes()
     source.write_bytes(b"[damaged")
     status, printed = computer.double_click()
+    source.write_bytes(whole)
     assert status == 1
     assert "error" in printed.lower() and "still works" in printed
-    assert computer.environments() == [first]
-    assert computer.engine().is_relative_to(first)
-    assert computer.run(computer.command, "check", workbook)[0] == 0
+    assert computer.environments() == [before]
+    assert computer.engine().is_relative_to(before)
+    assert computer.run(computer.command, "check", computer.workbook)[0] == 0
 
-    source.write_bytes(whole)
+
+def test_an_update_replaces_the_install_and_keeps_the_workbook(installed, users_path):
+    computer, _ = installed
+    [before], workbook = computer.environments(), computer.workbook.read_bytes()
     # Numba then refuses to load, which must not fail an installation, and saves compiling again.
     status, printed = computer.double_click(NUMBA_CACHE_LOCATOR_CLASSES="none")
     assert status == 0, printed
-    [second] = computer.environments()
-    assert second != first and computer.engine().is_relative_to(second)
-    assert workbook.read_bytes() == solved
+    [after] = computer.environments()
+    assert after != before and computer.engine().is_relative_to(after)
+    assert computer.workbook.read_bytes() == workbook
     assert computer.run(computer.command, "--version")[0] == 0
     if IS_WINDOWS:
         assert users_path().count(str(computer.command.parent)) == 1

@@ -44,7 +44,7 @@ def test_exhaustive_search(example):
 
 @pytest.mark.parametrize("method", ["three-phase", "optimize"])
 @pytest.mark.parametrize("name", EXAMPLES)
-def test_solve(name, method):
+def test_solve(name, method, searches_in_threads):
     example = EXAMPLES[name]
     settings = replace(example.problem.settings, method=method, gap_target=0, time_limit=120)
     plan = solve(replace(example.problem, settings=settings))

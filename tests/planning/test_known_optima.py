@@ -21,7 +21,7 @@ def known(cases, settled):
 
 
 @pytest.mark.parametrize("name", [*SMALL, "wagner-whitin", "late-demand"])
-def test_optimize_proves_the_optimum(name, known):
+def test_optimize_proves_the_optimum(name, known, searches_in_threads):
     problem, cost, shortfall = known(name, method="optimize", gap_target=0)
     plan = solve(problem)
     assert plan.status == "optimal"
@@ -29,7 +29,7 @@ def test_optimize_proves_the_optimum(name, known):
 
 
 @pytest.mark.parametrize("name", SMALL)
-def test_three_phases_lie_on_either_side_of_the_optimum(name, known):
+def test_three_phases_lie_on_either_side_of_the_optimum(name, known, searches_in_threads):
     problem, cost, shortfall = known(name, method="three-phase")
     plan = solve(problem)
     assert plan.lower_bound <= cost + 1e-3
