@@ -8,9 +8,11 @@ from mss_xl.model.decisions import Decisions
 from mss_xl.model.problem import Problem
 from mss_xl.model.schedule import Schedule
 from mss_xl.planning.bounds.cuts import Cuts
+from mss_xl.planning.bounds.load_mixtures import add_load_mixtures
 from mss_xl.planning.bounds.mir import MirCuts
 from mss_xl.planning.bounds.reach import ReachLimits, rate_floors
 from mss_xl.planning.bounds.smooth import SmoothLoads
+from mss_xl.planning.formulation.load_options import option_count
 from mss_xl.planning.formulation.lot_sizing import LotModel
 from mss_xl.planning.formulation.setups import pattern_of
 from mss_xl.planning.hardness import has_hard_lots
@@ -21,6 +23,8 @@ from mss_xl.plant.failure import Floats
 
 MOST_SMOOTH_CELLS = 1500
 """Past this many machines times periods, following each machine costs more than it proves."""
+MOST_OPTIONS_TO_MIX = 20_000
+"""Load settings times periods."""
 
 
 class RelaxedSolution(NamedTuple):
@@ -49,6 +53,9 @@ class Relaxation:
             self.loads = SmoothLoads(self.model, usual=np.median(highest.loads, axis=1))
         else:
             self.loads = ReachLimits(self.model)
+            shares_repairs = len(ceilings) > 1 and problem.arrays.adjustable
+            if shares_repairs and option_count(problem) <= MOST_OPTIONS_TO_MIX:
+                add_load_mixtures(self.model, self.loads.changed)
         self._cuts: list[Cuts | MirCuts] = [cuts := Cuts(self.model)]
         cuts.add_short_spans()
         if has_hard_lots(problem):

@@ -4,26 +4,17 @@ Its repair need is a convex curve that lies under all of its real loads. Output 
 pieces of that curve, which a real load fills from the lowest up.
 """
 
-from typing import NamedTuple
-
 import numpy as np
 
 from mss_xl.model.quantities import sum_by
 from mss_xl.planning.bounds.load_changes import change_variables
+from mss_xl.planning.bounds.repair_curves import curve_under
 from mss_xl.planning.formulation.lot_sizing import LotModel
 from mss_xl.planning.rates.periods import repair_limits
 from mss_xl.planning.solvers.program import every
 from mss_xl.plant.failure import Floats
-from mss_xl.plant.machine import Machine
 
 PIECES = 5
-
-
-class Curve(NamedTuple):
-    """Corners, by rising output."""
-
-    output: Floats
-    repair: Floats
 
 
 class SmoothLoads:
@@ -39,7 +30,7 @@ class SmoothLoads:
         count = PIECES if binding.any() else 1
 
         curves = [
-            _curve_under(machine, loads, load, count)
+            curve_under(machine, loads, load, count)
             for machine, loads, load in zip(machines, data.allowed_loads, usual, strict=True)
         ]
         corners, repairs = (np.array(part) for part in zip(*curves, strict=True))
@@ -95,39 +86,3 @@ class SmoothLoads:
 
     def outputs(self, values: Floats) -> Floats:
         return self._base + (values[self._pieces] * self._free).sum(axis=2)
-
-
-def _curve_under(machine: Machine, loads: Floats, usual: float, count: int) -> Curve:
-    """`count` edges of the lower convex hull, prolonged until they meet."""
-    hull = _lower_hull(machine.output(loads), machine.repair_need(loads))
-    edges = len(hull.output) - 1
-    if edges == 0:
-        return Curve(*(np.repeat(corner, count + 1) for corner in hull))
-    middle = min(int(np.searchsorted(hull.output, machine.output(usual))), edges)
-    below = middle - 1 - np.linspace(0, 1, count - count // 2, endpoint=False) ** 1.5 * middle
-    above = middle + np.linspace(0, 1, count // 2, endpoint=False) ** 1.5 * (edges - middle)
-    kept = np.sort(np.concatenate([below, above]).round().clip(0, edges - 1)).astype(int)
-
-    slope = (np.diff(hull.repair) / np.diff(hull.output))[kept]
-    offset = hull.repair[kept] - slope * hull.output[kept]
-    turn = np.diff(slope)
-    meet = np.divide(
-        -np.diff(offset), turn, out=hull.output[kept[1:]], where=turn > 1e-9 * np.abs(slope[1:])
-    )
-    output = np.concatenate([hull.output[:1], meet, hull.output[-1:]])
-    output = np.maximum.accumulate(output.clip(hull.output[0], hull.output[-1]))
-    return Curve(output, (offset[:, None] + slope[:, None] * output).max(axis=0))
-
-
-def _lower_hull(output: Floats, repair: Floats) -> Curve:
-    hull: list[tuple[float, float]] = []
-    for x, y in sorted(zip(output.tolist(), repair.tolist(), strict=True)):
-        if hull and x == hull[-1][0]:
-            continue
-        while len(hull) > 1:
-            (x0, y0), (x1, y1) = hull[-2:]
-            if (y1 - y0) * (x - x0) < (y - y0) * (x1 - x0):
-                break
-            hull.pop()
-        hull.append((x, y))
-    return Curve(*np.array(hull).T)

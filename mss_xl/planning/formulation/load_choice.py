@@ -25,6 +25,11 @@ class Choice(NamedTuple):
     gains: Floats
     """What each setting (row) adds to G in each period (column), compared with the base loads."""
 
+    def repair_needs(self, problem: Problem) -> Floats:
+        """By setting."""
+        by_machine = zip(self.machines, self.loads.T, strict=True)
+        return np.sum([problem.machines[m].repair_need(loads) for m, loads in by_machine], axis=0)
+
 
 class LoadOptions(NamedTuple):
     """A machine keeps its base load in every period that no choice covers."""
@@ -118,10 +123,7 @@ class ChosenLoads:
         spare = repair_limits(problem) - base_repair.sum(axis=1)
         repairs: list[list[tuple[Floats, Columns]]] = [[] for _ in spare]
         for choice, picks in zip(self._options.choices, self.picks, strict=True):
-            needs = sum(
-                problem.machines[m].repair_need(loads)
-                for m, loads in zip(choice.machines, choice.loads.T, strict=True)
-            )
+            needs = choice.repair_needs(problem)
             for t in choice.periods:
                 repairs[t].append((needs - base_repair[t, choice.machines].sum(), picks))
         for terms, most in zip(repairs, spare, strict=True):

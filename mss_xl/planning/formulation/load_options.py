@@ -2,7 +2,7 @@
 
 import itertools
 import math
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 
 import numpy as np
 
@@ -21,28 +21,33 @@ def option_count(problem: Problem) -> int:
     return sum(
         len(kind.periods) * math.prod(len(kind.options[m]) for m in group)
         for kind in period_kinds(problem)
-        for group in _independent_groups(problem)
+        for group in independent_groups(problem)
     )
 
 
 def all_options(problem: Problem) -> LoadOptions:
     """Every allowed setting, so that the program is the whole problem."""
-    plant, choices = problem.plant, []
-    for kind, group in itertools.product(period_kinds(problem), _independent_groups(problem)):
+    choices = [
+        choice._replace(periods=[t]) for choice in all_settings(problem) for t in choice.periods
+    ]
+    stopped = np.zeros(problem.arrays.fixed_load.shape)
+    return LoadOptions(stopped, np.zeros(problem.capacity.length.shape), choices)
+
+
+def all_settings(problem: Problem) -> Iterator[Choice]:
+    """For each independent group and kind of period, with the rates that they give."""
+    plant = problem.plant
+    for kind, group in itertools.product(period_kinds(problem), independent_groups(problem)):
         settings = np.array(list(itertools.product(*(kind.options[m] for m in group))))
         loads = np.zeros((len(settings), len(plant.machines)))
         loads[:, group] = settings
         others_need = kind.least_need - sum(kind.repair[m].min() for m in group)
         fits = plant.repair_needs(loads).sum(axis=1) + others_need <= kind.limit * (1 + 1e-14)
         rates = plant.throughputs(loads[fits].T)[:, None]
-        choices += [
-            Choice(plant.line_of[group[0]], group, [t], settings[fits], rates) for t in kind.periods
-        ]
-    stopped = np.zeros(problem.arrays.fixed_load.shape)
-    return LoadOptions(stopped, np.zeros(problem.capacity.length.shape), choices)
+        yield Choice(plant.line_of[group[0]], group, kind.periods, settings[fits], rates)
 
 
-def _independent_groups(problem: Problem) -> list[list[int]]:
+def independent_groups(problem: Problem) -> list[list[int]]:
     """Machines whose outputs don't simply add up must be set together."""
     groups = []
     for line in problem.plant.layout:
