@@ -12,6 +12,7 @@ from mss_xl import Line, Machine, Product, Route
 from mss_xl.model.evaluate import evaluate
 from mss_xl.planning.heuristics import reheating
 from mss_xl.planning.heuristics.lot_search import LotSearch
+from mss_xl.planning.heuristics.parts import Parts
 from mss_xl.planning.portfolio.worker import Worker
 from mss_xl.planning.rates.greedy import greedy_loads
 from mss_xl.processes import WorkerProcess
@@ -131,6 +132,33 @@ def test_the_repair_limit_goes_to_the_line_that_needs_it():
     assert worker.best.loads[:, -1].tolist() == [10, 20]
     wished = annealed(worker, worker.best, 1, 0.02, np.random.default_rng(0))
     assert wished.loads[:, -1].tolist() == [20, 10]
+
+
+def test_outside_a_part_no_lot_or_load_moves():
+    problem, random = made_up(0, 24, 4, 8, levels=2), np.random.default_rng(0)
+    worker = started(problem)
+    before = worker.best.decisions
+    part = Parts(problem, random).families(worker.best, 20)
+    needs, is_free = problem.requirements, part[problem.routing.product]
+    assert np.array_equal(part[needs.parent], part[needs.component])
+    assert 20 <= np.count_nonzero(before.lots[is_free]) < np.count_nonzero(before.lots) / 2
+
+    wished = annealed(worker, worker.best, 1, 0.02, random, part)
+    assert np.array_equal(wished.lots[~is_free], before.lots[~is_free])
+    assert np.array_equal(wished.loads, before.loads)
+    assert np.count_nonzero(wished.lots[is_free]) != np.count_nonzero(before.lots[is_free])
+
+
+def test_annealing_a_part_improves_most_tiny_plans_that_it_can_at_their_loads():
+    improvable = improved = 0
+    for problem, plan in tiny_plans(range(510, 540)):
+        worker, exact = started(problem), started(problem)
+        LotSearch(exact, problem, plan.loads).reduce_cost(math.inf, 0)
+        reheating.Reheating(worker, np.random.default_rng(0)).reheat_part(5, worker.best, 1)
+        assert_valid(problem, worker.best)
+        improvable += exact.best.beats(plan)
+        improved += worker.best.beats(plan)
+    assert improved >= improvable / 2 >= 4
 
 
 def test_the_same_seed_gives_the_same_lots_and_effort():

@@ -9,6 +9,7 @@ import numpy as np
 
 from mss_xl.model.decisions import Decisions
 from mss_xl.model.problem import Problem
+from mss_xl.model.quantities import Flags
 from mss_xl.model.schedule import Schedule
 from mss_xl.planning.annealing.loads import PricedLoads
 from mss_xl.planning.annealing.metropolis import begin, empty_chain, sweep
@@ -16,7 +17,7 @@ from mss_xl.planning.annealing.shifts import TINY
 from mss_xl.planning.annealing.state import Layout, State, Table
 from mss_xl.planning.portfolio.worker import Worker
 
-ROUNDS = 400
+ROUNDS, ROUNDS_FOR_A_PART = 400, 60
 EFFORT_PER_ROUND, EFFORT_PER_SHIFT = 5e-4, 8e-7
 TEMPERATURES = 0.4, 0.03
 """When hot and when cold, as shares of what a lot costs."""
@@ -24,34 +25,47 @@ OVERLOADS = 0.25, 0.008
 """The overload that a line's penalty lets through then, as shares of a period."""
 LOAD_ROUNDS, COLDEST_FOR_LOADS = range(20, ROUNDS // 2, 8), 0.6
 """Loads are revised once there are prices, and while the lots can still follow."""
-LAST_ROUNDS = ROUNDS // 10
-"""In these, what is left of any overload is pressed out."""
+LAST_SHARE = 0.1
+"""Of the rounds. In these, what is left of any overload is pressed out."""
 
 
 def annealed(
-    worker: Worker, start: Schedule, heat: float, effort: float, random: np.random.Generator
+    worker: Worker,
+    start: Schedule,
+    heat: float,
+    effort: float,
+    random: np.random.Generator,
+    part: Flags | None = None,
 ) -> Decisions:
-    """`heat` runs from 0 to 1, at which little of `start` remains. The result may break rules."""
+    """`heat` runs from 0 to 1, at which little of `start` remains. The result may break rules.
+
+    With a `part`, by product and period, the other lots and all loads stay as they are.
+    """
     problem, layout = worker.problem, Layout(worker.problem)
     state, chain = layout.empty_state(start.lines.throughput), empty_chain()
     begin(state, layout.quantities(start.decisions), int(random.integers(2**31)))
-    loads, penalties = PricedLoads(problem, start.loads, state.lines), _Penalties(problem, state)
-    tries = math.ceil(effort / EFFORT_PER_SHIFT / ROUNDS)
-    for number, cold in enumerate(np.linspace(1 - heat, 1, ROUNDS)):
-        into_last = max(number - (ROUNDS - LAST_ROUNDS), 0) / LAST_ROUNDS
+    rounds, loads_are_free = ROUNDS, bool(problem.arrays.adjustable)
+    if part is not None:
+        state.lots.most[:, :-1] *= part[state.routes.product]
+        rounds, loads_are_free = ROUNDS_FOR_A_PART, False
+    loads = PricedLoads(problem, start.loads, state.lines)
+    penalties = _Penalties(problem, state, rounds)
+    tries = math.ceil(effort / EFFORT_PER_SHIFT / rounds)
+    for number, cold in enumerate(np.linspace(1 - heat, 1, rounds)):
+        into_last = max(number / rounds - (1 - LAST_SHARE), 0) / LAST_SHARE
         if not into_last and worker.is_out_of_time():
             continue
         temperature = penalties.lot_cost * _geometric(*TEMPERATURES, cold)
         penalties.price_time(temperature, _geometric(*OVERLOADS, cold), 50**into_last)
         penalties.price_stock(temperature)
-        if number in LOAD_ROUNDS and cold < COLDEST_FOR_LOADS and problem.arrays.adjustable:
+        if number in LOAD_ROUNDS and cold < COLDEST_FOR_LOADS and loads_are_free:
             loads.revise(random)
         worker.spend(EFFORT_PER_ROUND + EFFORT_PER_SHIFT * sweep(state, chain, tries, temperature))
     return layout.decisions(state, loads.loads)
 
 
 class _Penalties:
-    def __init__(self, problem: Problem, state: State) -> None:
+    def __init__(self, problem: Problem, state: State, rounds: int) -> None:
         data, routing = problem.arrays, problem.routing
         self._lines, self._stock, self._data = state.lines, state.stock, data
         self._period_need = problem.requirements.most_ever_made()[:, None] / len(problem.periods)
@@ -60,7 +74,7 @@ class _Penalties:
         """About what a lot more or less changes, even where setups take only time."""
         self._is_barred = np.repeat(~data.may_be_late[:, None], len(problem.periods), axis=1)
         self._is_barred[:, -1] |= problem.settings.meet_all_demand
-        self._weights = np.ones(self._is_barred.shape)
+        self._weights, self._rounds = np.ones(self._is_barred.shape), rounds
 
     def price_time(self, temperature: float, overload: float, pressure: float) -> None:
         """The method of multipliers: a price settles where its line is just full on average.
@@ -76,7 +90,7 @@ class _Penalties:
         """A shortage that is barred gets dearer for as long as it lasts."""
         stock, data = self._stock, self._data
         is_short = self._is_barred & (stock.level < -TINY)
-        self._weights = (self._weights * np.exp((50 * is_short - 3) / ROUNDS)).clip(1, 1e6)
+        self._weights = (self._weights * np.exp((50 * is_short - 3) / self._rounds)).clip(1, 1e6)
         per_unit = 1.6 * self.lot_cost**2 / temperature / self._period_need.clip(TINY)
         stock.excess_cost = self._weights * (per_unit + data.lost_sale_cost)
         owing_cost = data.backorder_cost * data.may_be_late[:, None]

@@ -43,7 +43,7 @@ def sweep(state: State, chain: Table, tries: int, temperature: float) -> int:
         tried += 1
         for route in range(state.lots.shape[0]):
             for t in range(state.lots.shape[1]):
-                if not state.lots[route, t].quantity:
+                if not (state.lots[route, t].quantity and state.lots[route, t].most):
                     continue
                 cost, length = _run(state, chain, random_shift(state, route, t))
                 tried += length

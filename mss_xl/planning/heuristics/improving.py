@@ -5,8 +5,8 @@ import math
 import numpy as np
 
 from mss_xl.planning.formulation.setups import pattern_of
-from mss_xl.planning.hardness import has_hard_lots, has_many_hard_lots
-from mss_xl.planning.heuristics.lns import LATER_SEEDS, improve_briefly, improve_from
+from mss_xl.planning.hardness import has_hard_lots
+from mss_xl.planning.heuristics.lns import improve_from
 from mss_xl.planning.heuristics.lot_search import MOST_SETUPS_TO_ROUND, LotSearch
 from mss_xl.planning.heuristics.reheating import Reheating, can_anneal
 from mss_xl.planning.heuristics.repair import fit_lots
@@ -15,7 +15,7 @@ from mss_xl.planning.portfolio.worker import Worker
 from mss_xl.planning.rates.highest import highest_rates
 
 FEW_PRODUCTS = 8
-"""A part holds them all for many periods, which gains sooner than annealing unless loads matter."""
+"""A part holds them all for long, and gains sooner than a new start unless loads matter."""
 
 
 def improve_on_three_phases(worker: Worker) -> None:
@@ -35,12 +35,8 @@ def improve(worker: Worker, seed: int) -> None:
         if lots.reduce_shortfall(effort := 4 * effort) == math.inf or worker.seconds_left <= 0:
             return
     try_current_loads(worker)
-    if has_many_hard_lots(problem):
-        if len(problem.products) <= FEW_PRODUCTS and not problem.arrays.adjustable:
-            improve_briefly(worker, highest, seed, math.inf)
-            seed += LATER_SEEDS
-        elif can_anneal(problem):
-            Reheating(worker, np.random.default_rng(seed)).start_afresh(worker.best)
+    if (len(problem.products) > FEW_PRODUCTS or problem.arrays.adjustable) and can_anneal(problem):
+        Reheating(worker, np.random.default_rng(seed)).start_afresh(worker.best)
     improve_from(worker, highest, seed)
 
 

@@ -19,8 +19,6 @@ Move = Callable[[Schedule, float], bool]
 
 PATIENCE = 20
 """So many moves in a row without a gain end a search that has other work waiting."""
-LATER_SEEDS = 98
-"""Added to a seed: a second search with the first one's seed would try the same parts again."""
 GAIN_TO_STAY_SMALL = 0.002
 """On hard lots, a move that gains this share of the cost doesn't grow: small parts gain sooner."""
 
@@ -38,7 +36,7 @@ def improve_from(worker: Worker, highest: HighestRates, seed: int) -> None:
     """Improve lots and loads until the time is up."""
     moves = moves_for(worker, highest, seed)
     if can_anneal(worker.problem):
-        moves.append(Reheating(worker, np.random.default_rng([seed, 1])).reheat)
+        moves += Reheating(worker, np.random.default_rng([seed, 1])).moves()
     _search(worker, moves, math.inf, math.inf)
 
 

@@ -62,6 +62,20 @@ class Parts:
 
         return self._least_visited(is_used, draw)
 
+    def families(self, best: Schedule, lots: float) -> Flags:
+        """By product: some that share lines, with their relatives, where the plan has `lots`."""
+        is_used, random = best.decisions.lots > 0, self._random
+        length = max(int(random.integers(3, 13)), lots / max(is_used.sum(axis=0).mean(), 1))
+        window = random_window(random, is_used.shape[1], length)
+        counts = is_used[:, window].sum(axis=1)
+        products = np.zeros(len(self._problem.products), dtype=bool)
+        while counts[routes := products[self._routing.product]].sum() < lots and not products.all():
+            beside = self._routes_on(self._lines_of(routes & (counts > 0)))
+            weight = self._routing.by_product(beside * (counts + 1.0)) + 0.02
+            products[self._pick(weight * ~products)] = True
+            products = self._with_relatives(self._with_relatives(products))
+        return products[:, None] & window
+
     def affected(self, part: Flags, best: Schedule) -> Flags:
         """The products whose lots may have to change with it."""
         routes = part.sum(axis=1) > 0
