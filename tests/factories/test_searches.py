@@ -15,7 +15,7 @@ from mss_xl.planning import hardness
 from mss_xl.planning.bounds import blocks, bounding, relaxation
 from mss_xl.planning.bounds.first_order import rising_bounds
 from mss_xl.planning.bounds.relaxation import Relaxation
-from mss_xl.planning.heuristics import lns, lot_search
+from mss_xl.planning.heuristics import improving, lns, lot_search
 from mss_xl.planning.heuristics.diving import dive
 from mss_xl.planning.heuristics.lns import moves_for
 from mss_xl.planning.heuristics.three_phase import three_phase_method
@@ -151,6 +151,14 @@ def test_a_dive_leaves_the_relaxation_true_and_each_line_on_one_product():
     assert np.array_equal(program.lower, lower)
     assert np.array_equal(program.upper, upper)
     assert worker.solve(program, linear=True).bound > linear.bound
+
+
+@pytest.mark.parametrize("seed", range(355, 363))
+def test_an_improving_search_that_dives_is_truthful(seed, as_if_large, monkeypatch):
+    monkeypatch.setattr(improving, "MANY_ROUTES_PER_PRODUCT", 0)
+    monkeypatch.setattr(improving, "can_anneal", lambda problem: False)
+    monkeypatch.setattr(improving, "improve_from", lambda worker, *_: bounding.prove(worker))
+    truthful_search(improving.improve_on_three_phases, factory(seed, solver="highs"))
 
 
 @pytest.mark.parametrize("seed", range(290, 305))

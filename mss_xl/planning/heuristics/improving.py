@@ -4,18 +4,23 @@ import math
 
 import numpy as np
 
+from mss_xl.model.problem import Problem
+from mss_xl.planning.bounds.relaxation import Relaxation
 from mss_xl.planning.formulation.setups import pattern_of
-from mss_xl.planning.hardness import has_hard_lots
-from mss_xl.planning.heuristics.lns import improve_from
+from mss_xl.planning.hardness import has_hard_lots, has_many_hard_lots
+from mss_xl.planning.heuristics.diving import dive
+from mss_xl.planning.heuristics.lns import improve_briefly, improve_from
 from mss_xl.planning.heuristics.lot_search import MOST_SETUPS_TO_ROUND, LotSearch
 from mss_xl.planning.heuristics.reheating import Reheating, can_anneal
-from mss_xl.planning.heuristics.repair import fit_lots
+from mss_xl.planning.heuristics.repair import fit_lots, repair
 from mss_xl.planning.heuristics.three_phase import three_phases
 from mss_xl.planning.portfolio.worker import Worker
-from mss_xl.planning.rates.highest import highest_rates
+from mss_xl.planning.rates.highest import HighestRates, highest_rates
 
 FEW_PRODUCTS = 8
 """A part holds them all for long, and gains sooner than a new start unless loads matter."""
+MANY_ROUTES_PER_PRODUCT = 4
+"""Annealing shares such lines out poorly, and the linear program well."""
 
 
 def improve_on_three_phases(worker: Worker) -> None:
@@ -37,6 +42,9 @@ def improve(worker: Worker, seed: int) -> None:
     try_current_loads(worker)
     if (len(problem.products) > FEW_PRODUCTS or problem.arrays.adjustable) and can_anneal(problem):
         Reheating(worker, np.random.default_rng(seed)).start_afresh(worker.best)
+    if has_many_hard_lots(problem) and _has_many_alternatives(problem):
+        _start_by_diving(worker, highest)
+        improve_briefly(worker, highest, seed, math.inf)
     improve_from(worker, highest, seed)
 
 
@@ -51,3 +59,17 @@ def try_current_loads(worker: Worker) -> None:
         if best.decisions.lots.size <= MOST_SETUPS_TO_ROUND:
             fit_lots(worker, loads, pattern_of(problem, best))
         LotSearch(worker, problem, loads)
+
+
+def _has_many_alternatives(problem: Problem) -> bool:
+    """But not so many that a dive would take all the time."""
+    routes, periods = problem.routing.fixed_lot.shape
+    is_small = routes * periods <= MOST_SETUPS_TO_ROUND
+    return is_small and routes >= MANY_ROUTES_PER_PRODUCT * len(problem.products)
+
+
+def _start_by_diving(worker: Worker, highest: HighestRates) -> None:
+    relaxation = Relaxation(worker.problem, highest, worker.shortfall)
+    answer = dive(worker, relaxation, worker.solve(relaxation.model.program, linear=True))
+    if relaxed := relaxation.solution(answer):
+        repair(worker, relaxed, highest, effort=0)
