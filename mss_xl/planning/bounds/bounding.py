@@ -11,7 +11,7 @@ from mss_xl.planning.formulation.load_options import all_options, option_count
 from mss_xl.planning.hardness import has_hard_lots, has_many_hard_lots
 from mss_xl.planning.heuristics.diving import dive
 from mss_xl.planning.heuristics.improving import try_current_loads
-from mss_xl.planning.heuristics.lns import improve_briefly, improve_from
+from mss_xl.planning.heuristics.lns import LATER_SEEDS, improve_briefly, improve_from
 from mss_xl.planning.heuristics.lot_search import LotSearch
 from mss_xl.planning.heuristics.repair import repair
 from mss_xl.planning.heuristics.restricted import RestrictedProblem
@@ -55,7 +55,7 @@ def prove(worker: Worker) -> None:
     if branches_slowly or block_count(len(problem.periods)) > 1:
         were_easy = _solve_blocks(worker, relaxation, tenth)
         if has_hard_lots(problem) and not were_easy:  # the whole problem is harder still
-            improve_from(worker, highest, seed=99)  # seed 1 would try the same parts again
+            improve_from(worker, highest, seed=1 + LATER_SEEDS)
     size = option_count(problem)
     if size > VERY_FEW_OPTIONS or has_hard_lots(problem):
         _solve_relaxation(worker, relaxation, highest)

@@ -9,7 +9,7 @@ from mss_xl.planning.bounds.relaxation import Relaxation
 from mss_xl.planning.formulation.setups import pattern_of
 from mss_xl.planning.hardness import has_hard_lots, has_many_hard_lots
 from mss_xl.planning.heuristics.diving import dive
-from mss_xl.planning.heuristics.lns import improve_briefly, improve_from
+from mss_xl.planning.heuristics.lns import LATER_SEEDS, improve_briefly, improve_from
 from mss_xl.planning.heuristics.lot_search import MOST_SETUPS_TO_ROUND, LotSearch
 from mss_xl.planning.heuristics.reheating import Reheating, can_anneal
 from mss_xl.planning.heuristics.repair import fit_lots, repair
@@ -18,7 +18,7 @@ from mss_xl.planning.portfolio.worker import Worker
 from mss_xl.planning.rates.highest import HighestRates, highest_rates
 
 FEW_PRODUCTS = 8
-"""A part holds them all for long, and gains sooner than a new start unless loads matter."""
+"""A part holds them all for many periods, which gains sooner than annealing unless loads matter."""
 MANY_ROUTES_PER_PRODUCT = 4
 """Annealing shares such lines out poorly, and the linear program well."""
 
@@ -40,11 +40,15 @@ def improve(worker: Worker, seed: int) -> None:
         if lots.reduce_shortfall(effort := 4 * effort) == math.inf or worker.seconds_left <= 0:
             return
     try_current_loads(worker)
-    if (len(problem.products) > FEW_PRODUCTS or problem.arrays.adjustable) and can_anneal(problem):
-        Reheating(worker, np.random.default_rng(seed)).start_afresh(worker.best)
-    if has_many_hard_lots(problem) and _has_many_alternatives(problem):
-        _start_by_diving(worker, highest)
-        improve_briefly(worker, highest, seed, math.inf)
+    if has_many_hard_lots(problem):
+        has_few = len(problem.products) <= FEW_PRODUCTS and not problem.arrays.adjustable
+        if not has_few and can_anneal(problem):
+            Reheating(worker, np.random.default_rng(seed)).start_afresh(worker.best)
+        if dives := _has_many_alternatives(problem):
+            _start_by_diving(worker, highest)
+        if has_few or dives:
+            improve_briefly(worker, highest, seed, math.inf)
+            seed += LATER_SEEDS
     improve_from(worker, highest, seed)
 
 

@@ -19,6 +19,8 @@ Move = Callable[[Schedule, float], bool]
 
 PATIENCE = 20
 """So many moves in a row without a gain end a search that has other work waiting."""
+LATER_SEEDS = 98
+"""Added to a seed: a second search with the first one's seed would try the same parts again."""
 GAIN_TO_STAY_SMALL = 0.002
 """On hard lots, a move that gains this share of the cost doesn't grow: small parts gain sooner."""
 
