@@ -59,15 +59,14 @@ class Reheating:
         heat, part = self._random.uniform(*HEATS_FOR_A_PART), self._parts.families(best, lots)
         wished, pattern = self._annealed(best, heat, EFFORT_PER_LOT_IN_A_PART * lots, part)
         if (pattern != (before := pattern_of(self._worker.problem, best))).any():
-            plan = fit_lots(self._worker, wished.loads, pattern)
-            if plan and plan.costs.total < best.costs.total + WORTH_CROSSING * abs(
-                best.costs.total
-            ):
+            plan, cost = fit_lots(self._worker, wished.loads, pattern), best.costs.total
+            if plan and plan.costs.total < cost + WORTH_CROSSING * abs(cost):
                 self._setups.cross(self._worker.best or best, pattern, before)
         return True
 
     def _anneal(self, best: Schedule, heat: float, effort: float) -> None:
-        worker, (wished, pattern) = self._worker, self._annealed(best, heat, effort)
+        worker = self._worker
+        wished, pattern = self._annealed(best, heat, effort)
         if not fit_lots(worker, wished.loads, pattern):
             worker.offer(rounded(worker.problem, wished))
         self._setups.cross(worker.best or best, pattern, pattern_of(worker.problem, best))
