@@ -15,7 +15,7 @@ from mss_xl.planning import hardness
 from mss_xl.planning.bounds import blocks, bounding, relaxation
 from mss_xl.planning.bounds.first_order import rising_bounds
 from mss_xl.planning.bounds.relaxation import Relaxation
-from mss_xl.planning.heuristics import improving, lns, lot_search
+from mss_xl.planning.heuristics import diving, improving, lns, lot_search
 from mss_xl.planning.heuristics.diving import dive
 from mss_xl.planning.heuristics.lns import moves_for
 from mss_xl.planning.heuristics.three_phase import three_phase_method
@@ -159,6 +159,15 @@ def test_an_improving_search_that_dives_is_truthful(seed, as_if_large, monkeypat
     monkeypatch.setattr(improving, "can_anneal", lambda problem: False)
     monkeypatch.setattr(improving, "improve_from", lambda worker, *_: bounding.prove(worker))
     truthful_search(improving.improve_on_three_phases, factory(seed, solver="highs"))
+
+
+@pytest.mark.parametrize(("levels", "dives"), [(1, True), (2, False)])
+def test_only_components_keep_a_search_from_diving_on_a_slow_program(levels, dives, monkeypatch):
+    monkeypatch.setattr(diving, "MOST_EFFORT_WITH_COMPONENTS", 0)
+    problem = made_up(0, products=4, lines=2, periods=5, levels=levels)
+    worker = Worker(problem, 600, lambda update: None)
+    improving._start_by_diving(worker, highest_rates(problem, QUICK))
+    assert (worker.best is not None) == dives
 
 
 @pytest.mark.parametrize("seed", range(290, 305))

@@ -9,7 +9,7 @@ from mss_xl.planning.bounds.proofs import prove_cost, prove_shortfall
 from mss_xl.planning.bounds.relaxation import Relaxation
 from mss_xl.planning.formulation.load_options import all_options, option_count
 from mss_xl.planning.hardness import has_hard_lots, has_many_hard_lots
-from mss_xl.planning.heuristics.diving import dive
+from mss_xl.planning.heuristics.diving import dive, is_worth_diving
 from mss_xl.planning.heuristics.improving import try_current_loads
 from mss_xl.planning.heuristics.lns import LATER_SEEDS, improve_briefly, improve_from
 from mss_xl.planning.heuristics.lot_search import LotSearch
@@ -22,8 +22,6 @@ VERY_FEW_OPTIONS, FEW_OPTIONS = 400, 3000
 """With so few load settings in all, the whole problem is tried at once, or after its relaxation."""
 EFFORT_BEFORE_BRANCHING = 12
 """What goes into the plan where branching is slow."""
-MOST_EFFORT_TO_DIVE = 1.5
-"""For the linear program. With components, a dive takes several times that, for a poor plan."""
 CUT_ROUNDS = 5
 EASY_EFFORT = 3
 """Where blocks take no more than this, the whole problem is worth branching on at any limit."""
@@ -95,7 +93,7 @@ def _begin(worker: Worker, highest: HighestRates, effort: float) -> Relaxation:
     relaxation = Relaxation(worker.problem, highest, worker.shortfall)
     answer = prove_cost(worker, relaxation.model, linear=True)
     if has_hard_lots(worker.problem):
-        if len(worker.problem.requirements.parent) and answer.effort > MOST_EFFORT_TO_DIVE:
+        if not is_worth_diving(worker.problem, answer):
             _add_violated_cuts(worker, relaxation)
             return relaxation
         answer = dive(worker, relaxation, answer)

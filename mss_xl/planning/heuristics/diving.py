@@ -4,6 +4,7 @@ import math
 
 import numpy as np
 
+from mss_xl.model.problem import Problem
 from mss_xl.planning.bounds.relaxation import Relaxation
 from mss_xl.planning.formulation.lot_sizing import LotModel
 from mss_xl.planning.portfolio.worker import Worker
@@ -15,6 +16,12 @@ SHARE_PER_ROUND = 0.12
 MOST_ROUNDS = 60
 CUT_ROUNDS, ROUNDS_BETWEEN_CUTS = 2, 3
 MANY_UNUSED = 0.3
+MOST_EFFORT_WITH_COMPONENTS = 1.5
+
+
+def is_worth_diving(problem: Problem, linear: Answer) -> bool:
+    """With components, a dive takes several times the linear program's effort, for a poor plan."""
+    return not len(problem.requirements.parent) or linear.effort <= MOST_EFFORT_WITH_COMPONENTS
 
 
 def dive(worker: Worker, relaxation: Relaxation, answer: Answer) -> Answer:

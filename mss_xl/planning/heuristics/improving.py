@@ -8,7 +8,7 @@ from mss_xl.model.problem import Problem
 from mss_xl.planning.bounds.relaxation import Relaxation
 from mss_xl.planning.formulation.setups import pattern_of
 from mss_xl.planning.hardness import has_hard_lots, has_many_hard_lots
-from mss_xl.planning.heuristics.diving import dive
+from mss_xl.planning.heuristics.diving import dive, is_worth_diving
 from mss_xl.planning.heuristics.lns import LATER_SEEDS, improve_briefly, improve_from
 from mss_xl.planning.heuristics.lot_search import MOST_SETUPS_TO_ROUND, LotSearch
 from mss_xl.planning.heuristics.reheating import Reheating, can_anneal
@@ -74,6 +74,8 @@ def _has_many_alternatives(problem: Problem) -> bool:
 
 def _start_by_diving(worker: Worker, highest: HighestRates) -> None:
     relaxation = Relaxation(worker.problem, highest, worker.shortfall)
-    answer = dive(worker, relaxation, worker.solve(relaxation.model.program, linear=True))
-    if relaxed := relaxation.solution(answer):
+    linear = worker.solve(relaxation.model.program, linear=True)
+    if not is_worth_diving(worker.problem, linear):
+        return
+    if relaxed := relaxation.solution(dive(worker, relaxation, linear)):
         repair(worker, relaxed, highest, effort=0)
