@@ -9,7 +9,7 @@ import numpy as np
 from mss_xl.model.problem import Problem
 from mss_xl.model.quantities import Flags
 from mss_xl.planning.bounds.repair_curves import lower_hull
-from mss_xl.planning.formulation.load_choice import Choice
+from mss_xl.planning.formulation.load_choice import Choice, repair_scale
 from mss_xl.planning.formulation.load_options import all_settings, independent_groups
 from mss_xl.planning.formulation.lot_sizing import LotModel
 from mss_xl.planning.rates.periods import repair_limits
@@ -39,9 +39,7 @@ def add_load_mixtures(model: LotModel, changed: Columns) -> None:
     line = problem.plant.line_of[[group[0] for group in groups]]
     terms = (1, model.rate), (-rates, share, line)
     program.equate("rate of the loads", *terms, to=0, where=every(model.rate))
-    limits = repair_limits(problem)
-    # Solvers judge rows by absolute error, and repair needs are small numbers.
-    scale = 100 / max(repairs.max(), 1e-9)
+    limits, scale = repair_limits(problem), repair_scale(repairs)
     program.require(
         "Repair limit",
         (scale * repairs.swapaxes(0, 1), share.swapaxes(0, 1)),

@@ -54,6 +54,11 @@ class LoadOptions(NamedTuple):
         return slowest.clip(0), fastest.clip(0)
 
 
+def repair_scale(*needs: Floats) -> float:
+    """A factor for their row: solvers judge rows by absolute error, and repair needs are small."""
+    return 100 / max([1e-9, *(np.abs(need).max() for need in needs)])
+
+
 class ChosenLoads:
     def __init__(self, model: LotModel, options: LoadOptions) -> None:
         self._model, self._options = model, options
@@ -128,8 +133,7 @@ class ChosenLoads:
                 repairs[t].append((needs - base_repair[t, choice.machines].sum(), picks))
         for terms, most in zip(repairs, spare, strict=True):
             if sum(extra.max() for extra, _ in terms) > most:
-                # Solvers judge rows by absolute error, and repair needs are small numbers.
-                scale = 100 / max([1e-9, *(np.abs(extra).max() for extra, _ in terms)])
+                scale = repair_scale(*(extra for extra, _ in terms))
                 scaled = [(scale * extra, picks) for extra, picks in terms]
                 program.require("Repair limit", *scaled, at_most=scale * most, where=True)
 

@@ -52,11 +52,7 @@ class FixAndOptimize:
     def cross(self, best: Schedule, one: Floats, other: Floats) -> None:
         """The setups on which two patterns differ. One of them is the plan's."""
         if 0 < (differs := one != other).sum() <= MOST_DIFFERENCES:
-            rates, pattern = best.lines.throughput, np.where(differs, np.nan, one)
-            model = LotModel(
-                self._problem, rates, rates, shortfall=self._worker.shortfall, pattern=pattern
-            )
-            model.penalise_shortfall(_shortfall_price(best))
+            model = self._at_loads_of(best, np.where(differs, np.nan, one))
             Cuts(model).add_short_spans()
             self._solve(best, model)
 
@@ -84,10 +80,9 @@ class FixAndOptimize:
         may_carry = beside & (closing | is_ready & (shifted(is_ready | free, -1) > 0)) | free
         may_carry &= capacity.carries_setups
         may_do = free | (shifted(may_carry, 1) > 0) & is_ready
-        pattern = np.where(np.vstack([may_do, may_carry, part]), np.nan, before)
+        is_open = np.vstack([may_do, may_carry, part])
 
-        rates = best.lines.throughput
-        model = LotModel(problem, rates, rates, shortfall=self._worker.shortfall, pattern=pattern)
+        model = self._at_loads_of(best, np.where(is_open, np.nan, before))
         model.keep(best, ~self._parts.affected(part, best))
         model.program.require(
             "the other lots stay",
@@ -95,8 +90,13 @@ class FixAndOptimize:
             at_least=1,
             where=capacity.runs(best.decisions.lots) & may_do & ~free,
         )
-        model.penalise_shortfall(_shortfall_price(best))
         Cuts(model, routing.by_product(part.sum(axis=1)) > 0).add_short_spans()
+        return model
+
+    def _at_loads_of(self, best: Schedule, pattern: Floats) -> LotModel:
+        rates, shortfall = best.lines.throughput, self._worker.shortfall
+        model = LotModel(self._problem, rates, rates, shortfall=shortfall, pattern=pattern)
+        model.penalise_shortfall(_shortfall_price(best))
         return model
 
 

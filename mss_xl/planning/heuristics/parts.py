@@ -73,15 +73,14 @@ class Parts:
             beside = self._routes_on(self._lines_of(routes & (counts > 0)))
             weight = self._routing.by_product(beside * (counts + 1.0)) + 0.02
             products[self._pick(weight * ~products)] = True
-            products = self._with_relatives(self._with_relatives(products))
+            products = self._with_family(products)
         return products[:, None] & window
 
     def affected(self, part: Flags, best: Schedule) -> Flags:
         """The products whose lots may have to change with it."""
         routes = part.sum(axis=1) > 0
         beside = self._routes_on(self._lines_of(routes)) & best.decisions.lots.any(axis=1)
-        related = self._with_relatives(self._with_relatives(self._products_of(routes)))
-        return related | self._products_of(beside)
+        return self._with_family(self._products_of(routes)) | self._products_of(beside)
 
     def _least_visited(self, is_used: Flags, draw: Callable[[], Flags]) -> Flags:
         promise = (0.3 + is_used) * 0.5 ** (self._visits - self._visits.min())
@@ -127,6 +126,10 @@ class Parts:
             free = products[self._routing.product]
         rank = self._random.random(len(free)) - is_used
         return free & (is_used | (rank <= np.sort(rank[free])[: math.ceil(wanted) + 2].max()))
+
+    def _with_family(self, products: Flags) -> Flags:
+        """Two steps up or down the bill of materials."""
+        return self._with_relatives(self._with_relatives(products))
 
     def _with_relatives(self, products: Flags) -> Flags:
         needs, related = self._problem.requirements, products.copy()
