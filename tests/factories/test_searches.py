@@ -15,7 +15,7 @@ from mss_xl.planning import hardness
 from mss_xl.planning.bounds import blocks, bounding, relaxation
 from mss_xl.planning.bounds.first_order import rising_bounds
 from mss_xl.planning.bounds.relaxation import Relaxation
-from mss_xl.planning.heuristics import diving, improving, lns, lot_search
+from mss_xl.planning.heuristics import diving, improving, line_by_line, lns, lot_search
 from mss_xl.planning.heuristics.diving import dive
 from mss_xl.planning.heuristics.lns import moves_for
 from mss_xl.planning.heuristics.three_phase import three_phase_method
@@ -92,6 +92,8 @@ def as_if_large(monkeypatch):
     monkeypatch.setattr(lot_search, "MANY_SETUPS", 0)
     monkeypatch.setattr(hardness, "FEW_LOTS", 0)
     monkeypatch.setattr(lns, "PATIENCE", 2)
+    monkeypatch.setattr(line_by_line, "FEWEST_PRODUCTS", 0.1)
+    monkeypatch.setattr(line_by_line, "FEWEST_LOTS", 0)
     monkeypatch.setattr(blocks, "PERIODS_PER_BLOCK", 1)
 
 

@@ -6,7 +6,7 @@ import numpy as np
 
 from mss_xl.model.decisions import Decisions
 from mss_xl.model.problem import Problem
-from mss_xl.model.quantities import Flags, ceil_to, sum_by
+from mss_xl.model.quantities import Flags, Indices, ceil_to, sum_by
 from mss_xl.planning.heuristics.rounding import LineRoom, rounded, steps_by_route
 from mss_xl.plant.failure import Floats
 
@@ -20,14 +20,28 @@ def quick_plans(problem: Problem, loads: Floats) -> Iterator[Decisions]:
     margin = capacity.work(np.maximum(data.smallest_lot, data.lot_step)[routing.product, None])
     safe, bare = data.safety_stock, 0 * data.safety_stock
     tries = [(safe, regular, True), (safe, regular, False), (bare, extended, False)]
-    nothing_lost, any_closing = np.zeros(data.demand.shape), np.full(rates.shape, -1)
     for level, room, is_economic in [*tries, (bare, extended - margin, False)]:
         lots = _BackwardScheduler(problem, rates, room).lots(level, is_economic)
-        yield rounded(problem, Decisions(lots, loads, nothing_lost, any_closing))
+        yield _rounded(problem, lots, loads)
+
+
+def plan_with_few_setups(problem: Problem, loads: Floats) -> Decisions:
+    """For lines that setups would overfill: the lots that make most of a setup's time go first."""
+    rates = problem.plant.line_throughputs(loads)
+    scheduler = _BackwardScheduler(problem, rates, problem.capacity.room(rates), saves_setups=True)
+    return _rounded(problem, scheduler.lots(0 * problem.arrays.safety_stock, False), loads)
+
+
+def _rounded(problem: Problem, lots: Floats, loads: Floats) -> Decisions:
+    nothing_lost = np.zeros(problem.arrays.demand.shape)
+    any_closing = np.full(problem.capacity.length.shape, -1)
+    return rounded(problem, Decisions(lots, loads, nothing_lost, any_closing))
 
 
 class _BackwardScheduler:
-    def __init__(self, problem: Problem, rates: Floats, room: Floats) -> None:
+    def __init__(
+        self, problem: Problem, rates: Floats, room: Floats, *, saves_setups: bool = False
+    ) -> None:
         capacity, routing, fixed = (
             problem.capacity,
             problem.routing,
@@ -41,6 +55,9 @@ class _BackwardScheduler:
         by_step = routing.setup_cost[routing.step_setup]
         self._setup_cost = routing.order_cost + sum_by(routing.step_route, by_step, len(fixed))
         self._work = np.bincount(routing.step_route, routing.step_capacity, len(fixed))
+        setup_time = routing.setup_time[routing.step_setup] * rates.mean(axis=1)[routing.step_line]
+        self._setup_work = np.bincount(routing.step_route, setup_time, len(fixed))
+        self._saves_setups = saves_setups
         best_first = np.lexsort((self._work, routing.unit_cost.mean(axis=1), routing.product))
         firsts = np.searchsorted(routing.product, np.arange(len(problem.products)))
         self._routes = [routes.tolist() for routes in np.split(best_first, firsts[1:])]
@@ -83,18 +100,25 @@ class _BackwardScheduler:
 
     def _place(self, wanted: Floats) -> None:
         """From the last period back, move what does not fit into the period before."""
-        holding_cost, needs = self._problem.arrays.holding_cost, self._problem.requirements
-        choices = np.array([len(routes) for routes in self._routes])
+        needs = self._problem.requirements
         for t in reversed(range(wanted.shape[1])):
-            before = max(t - 1, 0)
-            waiting_cost = holding_cost[:, before] / self._work[self._usual].clip(1e-9)
-            order = np.lexsort((-waiting_cost, wanted[:, before] > 0, choices))
+            order = self._order(wanted, t)
             for product in order[wanted[order, t] > 1e-9].tolist():
                 left = self._place_one(product, t, wanted[product, t], needs.may_be_made)
                 if t:
-                    wanted[product, before] += left
+                    wanted[product, t - 1] += left
                 else:  # it is made as soon as there is room
                     self._add_to_first_lot(product, left)
+
+    def _order(self, wanted: Floats, t: int) -> Indices:
+        """Products with the fewest routes go first, then those that lose most by being earlier."""
+        choices, before = np.array([len(routes) for routes in self._routes]), max(t - 1, 0)
+        work = self._work[self._usual].clip(1e-9)
+        if self._saves_setups:
+            lost_to_setup = self._setup_work[self._usual] / (wanted[:, t] * work).clip(1e-9)
+            return np.lexsort((lost_to_setup, choices))
+        waiting_cost = self._problem.arrays.holding_cost[:, before] / work
+        return np.lexsort((-waiting_cost, wanted[:, before] > 0, choices))
 
     def _place_one(self, product: int, due: int, quantity: float, may_be_made: Flags) -> float:
         """On the best route with room for it all, or else on several. Returns what is left."""

@@ -17,6 +17,8 @@ LOTS_AT_SIZE_ONE_IN_RINS = 70
 LOTS_AT_SIZE_ONE_NEAR_CHANGEOVERS = 30
 MOST_DIFFERENCES = 400
 """Between two patterns that are crossed. With more, the program is about as hard as the whole."""
+WORTH_CROSSING = 0.003
+"""A pattern that makes the plan dearer by more than this share is dropped at once."""
 LEAST_EFFORT = 1.2
 SHARE_OF_EFFORT_SO_FAR = 0.03
 
@@ -31,16 +33,16 @@ class FixAndOptimize:
     def free_setups(self, best: Schedule, size: float) -> bool:
         """All the setups of a small part."""
         part = self._parts.related(best, LOTS_AT_SIZE_ONE * size)
-        return self._solve(best, self._model(best, part))
+        return self._solve(best, self.model(best, part))
 
     def move_changeovers(self, best: Schedule, size: float) -> bool:
         """The setups around those that the plan has, on many lines at once."""
         part = self._parts.near_changeovers(best, LOTS_AT_SIZE_ONE_NEAR_CHANGEOVERS * size)
-        return self._solve(best, self._model(best, part))
+        return self._solve(best, self.model(best, part))
 
     def rins(self, best: Schedule, size: float) -> bool:
         """Of a larger part, the setups on which its linear relaxation and the plan disagree."""
-        model = self._model(best, self._parts.related(best, LOTS_AT_SIZE_ONE_IN_RINS * size))
+        model = self.model(best, self._parts.related(best, LOTS_AT_SIZE_ONE_IN_RINS * size))
         relaxed = self._worker.solve(model.program, linear=True)
         if relaxed.values is None or relaxed.objective >= _to_beat(best):
             return True
@@ -48,6 +50,13 @@ class FixAndOptimize:
         agrees = abs(relaxed.values[model.setups.pattern] - present) < 1e-6
         model.program.fix(model.setups.pattern[agrees], present[agrees])
         return self._solve(best, model)
+
+    def learn_from(self, best: Schedule, pattern: Floats) -> None:
+        """Size the lots for another pattern. If that is nearly as good, take the best of both."""
+        if (pattern != (before := pattern_of(self._problem, best))).any():
+            plan, cost = fit_lots(self._worker, best.loads, pattern), best.costs.total
+            if plan and plan.costs.total < cost + WORTH_CROSSING * abs(cost):
+                self.cross(self._worker.best or best, pattern, before)
 
     def cross(self, best: Schedule, one: Floats, other: Floats) -> None:
         """The setups on which two patterns differ. One of them is the plan's."""
@@ -68,7 +77,7 @@ class FixAndOptimize:
                 fit_lots(worker, best.loads, pattern)
         return answer.finished and answer.effort < effort / 2
 
-    def _model(self, best: Schedule, part: Flags) -> LotModel:
+    def model(self, best: Schedule, part: Flags) -> LotModel:
         """The part's lots are free. Others on their lines may change their order."""
         problem, capacity, routing = self._problem, self._problem.capacity, self._problem.routing
         before, count = pattern_of(problem, best), len(best.setups)

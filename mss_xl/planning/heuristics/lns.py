@@ -9,6 +9,7 @@ import numpy as np
 from mss_xl.model.schedule import Schedule
 from mss_xl.planning.hardness import has_hard_lots
 from mss_xl.planning.heuristics.fix_and_optimize import FixAndOptimize
+from mss_xl.planning.heuristics.line_by_line import LineByLine, lines_to_search
 from mss_xl.planning.heuristics.load_moves import LoadMoves
 from mss_xl.planning.heuristics.reheating import Reheating, can_anneal
 from mss_xl.planning.portfolio.worker import Worker
@@ -55,7 +56,8 @@ def improve_lots(worker: Worker, effort: float) -> None:
 def _lot_moves(worker: Worker, random: np.random.Generator) -> list[Move]:
     parts = FixAndOptimize(worker, random)
     carried = [parts.move_changeovers] if worker.problem.capacity.carries_setups else []
-    return [parts.free_setups, parts.rins, *carried]
+    lines = [LineByLine(worker, random).search_line] if lines_to_search(worker.problem) else []
+    return [*lines, parts.free_setups, parts.rins, *carried]
 
 
 @dataclass

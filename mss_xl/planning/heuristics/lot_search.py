@@ -13,7 +13,8 @@ from mss_xl.model.problem import Problem
 from mss_xl.model.schedule import Schedule
 from mss_xl.planning.bounds.cuts import Cuts
 from mss_xl.planning.formulation.lot_sizing import LotModel
-from mss_xl.planning.heuristics.construction import quick_plans
+from mss_xl.planning.heuristics.construction import plan_with_few_setups, quick_plans
+from mss_xl.planning.heuristics.line_by_line import lots_that_fit
 from mss_xl.planning.heuristics.rounding import rounded
 from mss_xl.planning.portfolio.worker import Worker
 from mss_xl.planning.rates.safe_ceiling import safe_ceilings
@@ -36,6 +37,8 @@ class LotSearch:
         self.best: Schedule | None = None
         for decisions in quick_plans(problem, loads):
             self.consider(decisions)
+        if problem.routing.setup_time.any() and (not self.best or self.best.shortfall):
+            self.consider(plan_with_few_setups(problem, loads))
 
     def consider(self, decisions: Decisions) -> None:
         schedule = evaluate(self._problem, decisions)
@@ -55,6 +58,8 @@ class LotSearch:
 
     def reduce_shortfall(self, effort: float) -> float:
         """Returns a bound on it at these loads. Finds a valid plan if the quick ones aren't."""
+        if not self.best and (decisions := lots_that_fit(self._worker, self._loads)):
+            self.consider(rounded(self._problem, decisions))
         if self.best and self.best.shortfall == 0:
             return 0.0
         return self._search(self._shortfall_model, lambda best: best.shortfall, effort, gap=0.0)

@@ -26,8 +26,6 @@ MOST_EFFORT_PER_SECOND = 0.6
 EFFORT_TO_LOAD = 1
 HEATS, HEATS_FOR_A_PART = (0.3, 0.95), (0.7, 1.0)
 LOTS_IN_A_PART, EFFORT_PER_LOT_IN_A_PART = (40, 55, 75, 100), 0.002
-WORTH_CROSSING = 0.003
-"""An annealed part that makes the plan dearer by more than this share is dropped at once."""
 
 
 def can_anneal(problem: Problem) -> bool:
@@ -57,11 +55,8 @@ class Reheating:
     def reheat_part(self, lots: int, best: Schedule, size: float) -> bool:
         """A plan is seldom good everywhere at once, and this keeps what is good elsewhere."""
         heat, part = self._random.uniform(*HEATS_FOR_A_PART), self._parts.families(best, lots)
-        wished, pattern = self._annealed(best, heat, EFFORT_PER_LOT_IN_A_PART * lots, part)
-        if (pattern != (before := pattern_of(self._worker.problem, best))).any():
-            plan, cost = fit_lots(self._worker, wished.loads, pattern), best.costs.total
-            if plan and plan.costs.total < cost + WORTH_CROSSING * abs(cost):
-                self._setups.cross(self._worker.best or best, pattern, before)
+        _, pattern = self._annealed(best, heat, EFFORT_PER_LOT_IN_A_PART * lots, part)
+        self._setups.learn_from(best, pattern)
         return True
 
     def _anneal(self, best: Schedule, heat: float, effort: float) -> None:

@@ -1,0 +1,1 @@
+"""Beam search for the lots of one line, over the whole horizon."""

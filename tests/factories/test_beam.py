@@ -1,0 +1,133 @@
+"""Beam search is held against the direct MILP, published optima and the rules of a plan."""
+
+from dataclasses import replace
+
+import numpy as np
+import pytest
+
+from benchmarks import factory_instances
+from benchmarks.factory_instances import made_up, trigeiro
+from benchmarks.factory_milp import optimum
+from mss_xl import Component, Line, Product, Route, read_workbook
+from mss_xl.model.evaluate import evaluate
+from mss_xl.planning.beam.estimate import Estimate, Prices
+from mss_xl.planning.beam.line import LineInPlan, own_routes
+from mss_xl.planning.beam.search import beam_search
+from mss_xl.planning.heuristics import line_by_line
+from mss_xl.planning.heuristics.construction import plan_with_few_setups, quick_plans
+from mss_xl.planning.heuristics.line_by_line import LineByLine, lines_to_search
+from mss_xl.planning.heuristics.lot_search import LotSearch
+from mss_xl.planning.portfolio.worker import Worker
+from mss_xl.planning.rates.highest import QUICK, highest_rates
+from tests.analysis import plants
+from tests.factories.test_searches import assert_valid
+
+
+def started(problem):
+    worker = Worker(problem, 600, lambda update: None)
+    return worker, LotSearch(worker, problem, highest_rates(problem, QUICK).loads)
+
+
+def searched(problem, line=0):
+    """The beam's own plan, without prices, and before any program has sized its lots."""
+    part = LineInPlan(problem, started(problem)[0].best, line)
+    alone, free = part.alone(), np.zeros(len(problem.periods))
+    found = beam_search(alone, Estimate(alone, Prices(free, free)), width=500)
+    return evaluate(problem, part.decisions(*found))
+
+
+def with_settings(problem, **settings):
+    return replace(problem, settings=replace(problem.settings, **settings))
+
+
+def with_products(problem, **figures):
+    return replace(problem, products=[replace(p, **figures) for p in problem.products])
+
+
+def with_lead_time(problem):
+    return with_products(problem, lead_time=1, initial_stock=130)
+
+
+def with_first_lots_fixed(problem):
+    lots = {(product.name, problem.periods[0].name): 150 for product in problem.products[:2]}
+    return replace(problem, fixed_lots=lots)
+
+
+VARIANTS = {
+    "plain": lambda problem: problem,
+    "carried setups": lambda problem: with_settings(problem, carry_over_setups=True),
+    "overtime": lambda problem: with_settings(problem, overtime_limit=200, overtime_cost=0.5),
+    "stock": lambda p: with_products(p, initial_stock=150, safety_stock=40, safety_stock_cost=99),
+    "lead time": with_lead_time,
+    "fixed lots": lambda problem: with_first_lots_fixed(with_settings(problem, period_length=500)),
+}
+
+
+@pytest.mark.parametrize("seed", range(3))
+@pytest.mark.parametrize("variant", VARIANTS)
+def test_a_wide_beam_finds_the_optimum_of_a_small_line(variant, seed):
+    problem = VARIANTS[variant](trigeiro(seed, products=3, periods=6, utilisation=0.85))
+    plan = searched(problem)
+    assert_valid(problem, plan)
+    assert plan.costs.total == pytest.approx(optimum(problem)[1])
+
+
+def test_a_line_stays_on_its_current_product_through_idle_periods():
+    problem = plants.factory(
+        Product("A", (2, 0, 0, 3, 0), setup_cost=50, holding_cost=9),
+        Product("B", (0, 0, 0, 0, 2), setup_cost=7, holding_cost=9),
+        lines=[Line("Press", current_product="A")],
+        carry_over_setups=True,
+    )
+    assert searched(problem).costs.total == 7
+
+
+def test_no_lot_is_below_its_minimum():
+    figures = {"setup_cost": 1, "holding_cost": 5, "backorders": False}
+    problem = plants.factory(Product("A", (2, 1, 1, 2), min_lot=3, **figures))
+    assert searched(problem).lots.tolist() == [[3, 0, 3, 0]]
+
+
+def test_lots_that_need_another_line_or_a_component_are_held():
+    problem = plants.factory(
+        *(Product(name, (1, 1)) for name in ("Plain", "Two steps", "Parent", "Part")),
+        routes=[
+            *(Route(name, "Press") for name in ("Plain", "Parent", "Part")),
+            *(Route("Two steps", line, name="Both") for line in ("Press", "Oven")),
+        ],
+        components=[Component("Parent", "Part", 1)],
+    )
+    assert problem.routing.product[own_routes(problem, 0)].tolist() == [0, 3]
+    assert not len(own_routes(problem, 1))
+
+
+def test_a_line_that_one_product_has_to_itself_is_not_searched():
+    assert lines_to_search(made_up(0, products=8, lines=2, periods=20)) == [0, 1]
+    assert lines_to_search(made_up(0, products=2, lines=2, periods=60)) == []
+
+
+def test_one_move_reaches_the_published_optimum_of_tr6_30(cases):
+    worker, _ = started(read_workbook(cases / "tr6-30.xlsx"))
+    LineByLine(worker, np.random.default_rng(0)).search_line(worker.best, size=1)
+    assert worker.best.costs.total == pytest.approx(61_746)
+
+
+def test_a_line_that_setups_would_overfill_has_a_first_plan_at_once():
+    problem = trigeiro(1, products=24, periods=15, utilisation=1.1)
+    loads = highest_rates(problem, QUICK).loads
+    assert all(evaluate(problem, plan).violations for plan in quick_plans(problem, loads))
+    assert_valid(problem, evaluate(problem, plan_with_few_setups(problem, loads)))
+    assert started(problem)[0].best
+
+
+def test_a_beam_finds_a_plan_where_no_quick_one_fits(monkeypatch):
+    monkeypatch.setattr(factory_instances, "_has_a_plan", lambda *draw: True)
+    monkeypatch.setattr(LotSearch, "_search", lambda *args, **limits: pytest.fail("left to a MILP"))
+    worker, lots = started(problem := trigeiro(7, products=6, periods=15, utilisation=1.1))
+    assert worker.best is None
+    lots.reduce_shortfall(effort=1)
+    assert_valid(problem, worker.best)
+
+    monkeypatch.setattr(line_by_line, "SURCHARGES", (0,))
+    plan = line_by_line.lots_that_fit(worker, worker.best.loads)
+    assert evaluate(problem, plan).violations, "this line needs the higher prices"
