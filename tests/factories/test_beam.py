@@ -15,7 +15,7 @@ from mss_xl.planning.beam.line import LineInPlan, own_routes
 from mss_xl.planning.beam.search import beam_search
 from mss_xl.planning.heuristics import line_by_line
 from mss_xl.planning.heuristics.construction import plan_with_few_setups, quick_plans
-from mss_xl.planning.heuristics.line_by_line import LineByLine, lines_to_search
+from mss_xl.planning.heuristics.line_by_line import improve_lines, lines_to_search
 from mss_xl.planning.heuristics.lot_search import LotSearch
 from mss_xl.planning.portfolio.worker import Worker
 from mss_xl.planning.rates.highest import QUICK, highest_rates
@@ -106,9 +106,9 @@ def test_a_line_that_one_product_has_to_itself_is_not_searched():
     assert lines_to_search(made_up(0, products=2, lines=2, periods=60)) == []
 
 
-def test_one_move_reaches_the_published_optimum_of_tr6_30(cases):
+def test_beams_alone_reach_the_published_optimum_of_tr6_30(cases):
     worker, _ = started(read_workbook(cases / "tr6-30.xlsx"))
-    LineByLine(worker, np.random.default_rng(0)).search_line(worker.best, size=1)
+    improve_lines(worker, np.random.default_rng(0))
     assert worker.best.costs.total == pytest.approx(61_746)
 
 

@@ -1,6 +1,5 @@
-"""Beam search on one line after another: for a first plan, and as a move."""
+"""Beam search on one line after another: for a first plan, or for a better one."""
 
-import itertools
 import math
 
 import numpy as np
@@ -21,12 +20,13 @@ from mss_xl.plant.failure import Floats
 
 FEWEST_PRODUCTS, FEWEST_LOTS = 2, 40
 """With fewer on a line, fix-and-optimize frees them all at once."""
-EFFORT_AT_SIZE_ONE, LARGEST_SIZE = 0.4, 4
+WIDTHS = (500, 2000, 8000)
+EFFORT_PER_SECOND = 0.4
+"""Of the time limit. Once it is spent, no further beam begins."""
 EFFORT_PER_LOT, EFFORT_PER_PERIOD = 6e-7, 2e-6
 """For each state in the beam."""
 SURCHARGES = (0, 0.3, 1, 3)
 """Shares of the mean price of capacity. Where a beam finds no plan, the next is added to it."""
-MOST_RANDOM_SURCHARGE = 0.3
 
 
 def lines_to_search(problem: Problem) -> list[int]:
@@ -49,42 +49,40 @@ def lots_that_fit(worker: Worker, loads: Floats) -> Decisions | None:
         return None
     plan = evaluate(problem, model.decisions(answer.values, loads))
     for line in lines:
-        plan = _searched(worker, plan, line, _of_line(model, answer.prices, line), size=1)
+        plan = _searched(worker, plan, line, _of_line(model, answer.prices, line), WIDTHS[1])
     return plan.decisions
 
 
-class LineByLine:
-    def __init__(self, worker: Worker, random: np.random.Generator) -> None:
-        self._worker, self._random = worker, random
-        self._setups = FixAndOptimize(worker, random)
-        self._lines, self._turns = lines_to_search(worker.problem), itertools.count()
+def improve_lines(worker: Worker, random: np.random.Generator) -> None:
+    """A line that gains gets another turn, with a wider beam."""
+    problem, setups = worker.problem, FixAndOptimize(worker, random)
+    end = worker.effort + EFFORT_PER_SECOND * problem.settings.time_limit
 
-    def search_line(self, best: Schedule, size: float) -> bool:
-        """Lines take turns. After the first round their prices are varied, for other plans."""
-        worker, problem = self._worker, self._worker.problem
-        rounds, turn = divmod(next(self._turns), len(self._lines))
-        line, part = self._lines[turn], np.zeros(best.decisions.lots.shape, dtype=bool)
+    def gains(line: int, width: int) -> bool:
+        if not (best := worker.best) or worker.effort >= end or worker.is_out_of_time():
+            return False
+        part = np.zeros(best.decisions.lots.shape, dtype=bool)
         part[own_routes(problem, line)] = True
-        model = self._setups.model(best, part)
-        if (by_row := worker.solve(model.program, linear=True).prices) is not None:
-            surcharge = self._random.uniform(0, MOST_RANDOM_SURCHARGE) if rounds else 0
-            prices = _of_line(model, by_row, line).raised(surcharge)
-            plan = _searched(worker, best, line, prices, size)
-            self._setups.learn_from(best, pattern_of(problem, plan))
-        return size < LARGEST_SIZE
+        model = setups.model(best, part)
+        if (prices := worker.solve(model.program, linear=True).prices) is not None:
+            plan = _searched(worker, best, line, _of_line(model, prices, line), width)
+            setups.learn_from(best, pattern_of(problem, plan))
+        return worker.best is not best
+
+    lines = random.permutation(lines_to_search(problem)).tolist()
+    for width in WIDTHS:
+        lines = [line for line in lines if gains(line, width)]
 
 
-def _searched(worker: Worker, plan: Schedule, number: int, prices: Prices, size: float) -> Schedule:
+def _searched(worker: Worker, plan: Schedule, number: int, prices: Prices, width: int) -> Schedule:
     """The plan with new lots on one line; as it was, if none are found."""
     part = LineInPlan(worker.problem, plan, number)
-    line, effort = part.alone(), EFFORT_AT_SIZE_ONE * size
-    per_state = (EFFORT_PER_LOT * len(line.routes) + EFFORT_PER_PERIOD) * len(line.room)
+    line = part.alone()
     for surcharge in SURCHARGES:
         if worker.is_out_of_time():
             break
-        estimate = Estimate(line, prices.raised(surcharge))
-        found = beam_search(line, estimate, width=math.ceil(effort / per_state))
-        worker.spend(effort)
+        found = beam_search(line, Estimate(line, prices.raised(surcharge)), width)
+        worker.spend(width * len(line.room) * (EFFORT_PER_PERIOD + EFFORT_PER_LOT * len(line.due)))
         if found:
             return evaluate(worker.problem, part.decisions(*found))
     return plan

@@ -9,7 +9,7 @@ import numpy as np
 from mss_xl.model.schedule import Schedule
 from mss_xl.planning.hardness import has_hard_lots
 from mss_xl.planning.heuristics.fix_and_optimize import FixAndOptimize
-from mss_xl.planning.heuristics.line_by_line import LineByLine, lines_to_search
+from mss_xl.planning.heuristics.line_by_line import improve_lines
 from mss_xl.planning.heuristics.load_moves import LoadMoves
 from mss_xl.planning.heuristics.reheating import Reheating, can_anneal
 from mss_xl.planning.portfolio.worker import Worker
@@ -45,19 +45,20 @@ def improve_from(worker: Worker, highest: HighestRates, seed: int) -> None:
 
 def improve_briefly(worker: Worker, highest: HighestRates, seed: int, effort: float) -> None:
     """For so much effort, or until it stalls. It leaves out annealing, which is slow to load."""
+    improve_lines(worker, np.random.default_rng(seed))
     _search(worker, moves_for(worker, highest, seed), effort, PATIENCE)
 
 
 def improve_lots(worker: Worker, effort: float) -> None:
     """Improve the lots of the worker's best plan, at its loads."""
+    improve_lines(worker, np.random.default_rng(0))
     _search(worker, _lot_moves(worker, np.random.default_rng(0)), effort, PATIENCE)
 
 
 def _lot_moves(worker: Worker, random: np.random.Generator) -> list[Move]:
     parts = FixAndOptimize(worker, random)
     carried = [parts.move_changeovers] if worker.problem.capacity.carries_setups else []
-    lines = [LineByLine(worker, random).search_line] if lines_to_search(worker.problem) else []
-    return [*lines, parts.free_setups, parts.rins, *carried]
+    return [parts.free_setups, parts.rins, *carried]
 
 
 @dataclass
