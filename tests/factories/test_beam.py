@@ -88,7 +88,7 @@ def test_no_lot_is_below_its_minimum():
     assert searched(problem).lots.tolist() == [[3, 0, 3, 0]]
 
 
-def test_lots_that_need_another_line_or_a_component_are_held():
+def test_lots_that_need_another_line_or_a_made_component_are_held():
     problem = plants.factory(
         *(Product(name, (1, 1)) for name in ("Plain", "Two steps", "Parent", "Part")),
         routes=[
@@ -99,6 +99,24 @@ def test_lots_that_need_another_line_or_a_component_are_held():
     )
     assert problem.routing.product[own_routes(problem, 0)].tolist() == [0, 3]
     assert not len(own_routes(problem, 1))
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_purchases_follow_the_lots_that_use_them(seed, monkeypatch):
+    monkeypatch.setattr(line_by_line, "FEWEST_LOTS", 0)
+    made = trigeiro(seed, products=3, periods=6, utilisation=0.85)
+    steel = Product("Steel", (0,) * 6, setup_cost=20, holding_cost=0.1, backorders=False)
+    problem = replace(
+        made,
+        products=[*made.products, steel],
+        routes=[*(Route(p.name, "Line") for p in made.products), Route("Steel", None, price=1)],
+        components=[Component(p.name, "Steel", 1) for p in made.products],
+    )
+    worker, _ = started(problem)
+    first = worker.best.costs.total
+    improve_lines(worker, np.random.default_rng(0))
+    assert_valid(problem, worker.best)
+    assert first > worker.best.costs.total == pytest.approx(optimum(problem)[1])
 
 
 def test_a_line_that_one_product_has_to_itself_is_not_searched():

@@ -40,12 +40,19 @@ class Line:
 
 
 def own_routes(problem: Problem, line: int) -> Indices:
-    """Its routes whose lots can move alone: with one step, their own setup and no components."""
+    """Its routes whose lots can move alone: one step, their own setup, only bought components."""
     routing, steps = problem.routing, np.flatnonzero(problem.routing.step_line == line)
     routes = routing.step_route[steps]
     is_alone = np.bincount(routing.step_route)[routes] == 1
     is_alone &= np.bincount(routing.step_setup)[routing.step_setup[steps]] == 1
-    return np.setdiff1d(routes[is_alone], problem.requirements.use_route)
+    needs, is_made = problem.requirements, routing.by_product(~routing.is_bought) > 0
+    return np.setdiff1d(routes[is_alone], needs.use_route[is_made[needs.use_component]])
+
+
+def purchases_for(problem: Problem, routes: Indices) -> Flags:
+    """By route: whether it buys a component of theirs, and so must follow their lots."""
+    needs = problem.requirements
+    return np.isin(problem.routing.product, needs.use_component[np.isin(needs.use_route, routes)])
 
 
 class LineInPlan:

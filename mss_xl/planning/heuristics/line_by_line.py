@@ -9,7 +9,7 @@ from mss_xl.model.evaluate import evaluate
 from mss_xl.model.problem import Problem
 from mss_xl.model.schedule import Schedule
 from mss_xl.planning.beam.estimate import Estimate, Prices
-from mss_xl.planning.beam.line import LineInPlan, own_routes
+from mss_xl.planning.beam.line import LineInPlan, own_routes, purchases_for
 from mss_xl.planning.beam.search import beam_search
 from mss_xl.planning.bounds.cuts import Cuts
 from mss_xl.planning.formulation.lot_sizing import LotModel
@@ -61,12 +61,14 @@ def improve_lines(worker: Worker, random: np.random.Generator) -> None:
     def gains(line: int, width: int) -> bool:
         if not (best := worker.best) or worker.effort >= end or worker.is_out_of_time():
             return False
-        part = np.zeros(best.decisions.lots.shape, dtype=bool)
-        part[own_routes(problem, line)] = True
+        routes, part = own_routes(problem, line), np.zeros(best.decisions.lots.shape, dtype=bool)
+        part[routes] = part[purchases := purchases_for(problem, routes)] = True
         model = setups.model(best, part)
         if (prices := worker.solve(model.program, linear=True).prices) is not None:
             plan = _searched(worker, best, line, _of_line(model, prices, line), width)
-            setups.learn_from(best, pattern_of(problem, plan))
+            pattern = pattern_of(problem, plan)
+            pattern[-len(purchases) :][purchases] = np.nan
+            setups.learn_from(best, pattern)
         return worker.best is not best
 
     lines = random.permutation(lines_to_search(problem)).tolist()
