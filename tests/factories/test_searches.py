@@ -9,7 +9,7 @@ import numpy as np
 import pytest
 
 from benchmarks.factory_instances import made_up
-from mss_xl import Line, Product, Route
+from mss_xl import Line, Machine, Product, Route
 from mss_xl.model.plan import Plan
 from mss_xl.planning import hardness
 from mss_xl.planning.bounds import blocks, bounding, relaxation
@@ -157,10 +157,24 @@ def test_a_dive_leaves_the_relaxation_true_and_each_line_on_one_product():
 
 @pytest.mark.parametrize("seed", range(355, 363))
 def test_an_improving_search_that_dives_is_truthful(seed, as_if_large, monkeypatch):
-    monkeypatch.setattr(improving, "MANY_ROUTES_PER_PRODUCT", 0)
+    monkeypatch.setattr(improving, "_is_about_sharing_lines", lambda problem, plan: True)
     monkeypatch.setattr(improving, "can_anneal", lambda problem: False)
     monkeypatch.setattr(improving, "improve_from", lambda worker, *_: bounding.prove(worker))
     truthful_search(improving.improve_on_three_phases, factory(seed, solver="highs"))
+
+
+@pytest.mark.parametrize(("setup_cost", "dives"), [(1, True), (50, False)])
+def test_an_improving_search_dives_only_where_setups_cost_little(setup_cost, dives):
+    """Where they dominate, a dive on many lines can take all the time, for a poor plan."""
+    lines = "ABCD"
+    problem = plants.factory(
+        Product("P", (0, 20), setup_cost=setup_cost, holding_cost=9, backorders=False),
+        machines=[Machine(line, max_load=4) for line in lines],
+        routes=[Route("P", line) for line in lines],
+    )
+    worker = Worker(problem, 600, lambda update: None)
+    plan = lot_search.LotSearch(worker, problem, highest_rates(problem, QUICK).loads).best
+    assert improving._is_about_sharing_lines(problem, plan) == dives
 
 
 @pytest.mark.parametrize(("levels", "dives"), [(1, True), (2, False)])

@@ -5,6 +5,7 @@ import math
 import numpy as np
 
 from mss_xl.model.problem import Problem
+from mss_xl.model.schedule import Schedule
 from mss_xl.planning.bounds.relaxation import Relaxation
 from mss_xl.planning.formulation.setups import pattern_of
 from mss_xl.planning.hardness import has_hard_lots, has_many_hard_lots
@@ -19,8 +20,8 @@ from mss_xl.planning.rates.highest import HighestRates, highest_rates
 
 FEW_PRODUCTS = 8
 """A part holds them all for many periods, which gains sooner than annealing unless loads matter."""
-MANY_ROUTES_PER_PRODUCT = 4
-"""Annealing shares such lines out poorly, and the linear program well."""
+MANY_ROUTES_PER_PRODUCT, SMALL_SHARE_OF_SETUPS = 4, 0.3
+"""A plan is then mostly a way to share out lines: annealing does that poorly, and a dive well."""
 
 
 def improve_on_three_phases(worker: Worker) -> None:
@@ -44,9 +45,9 @@ def improve(worker: Worker, seed: int) -> None:
         has_few = len(problem.products) <= FEW_PRODUCTS and not problem.arrays.adjustable
         if not has_few and can_anneal(problem):
             Reheating(worker, np.random.default_rng(seed)).start_afresh(worker.best)
-        if dives := _has_many_alternatives(problem):
+        if _is_about_sharing_lines(problem, worker.best):
             _start_by_diving(worker, highest)
-        if has_few or dives:
+        if has_few:
             improve_briefly(worker, highest, seed, math.inf)
             seed += LATER_SEEDS
     improve_from(worker, highest, seed)
@@ -65,11 +66,14 @@ def try_current_loads(worker: Worker) -> None:
         LotSearch(worker, problem, loads)
 
 
-def _has_many_alternatives(problem: Problem) -> bool:
+def _is_about_sharing_lines(problem: Problem, plan: Schedule) -> bool:
     """But not so many that a dive would take all the time."""
     routes, periods = problem.routing.fixed_lot.shape
-    is_small = routes * periods <= MOST_SETUPS_TO_ROUND
-    return is_small and routes >= MANY_ROUTES_PER_PRODUCT * len(problem.products)
+    return MANY_ROUTES_PER_PRODUCT * len(
+        problem.products
+    ) <= routes <= MOST_SETUPS_TO_ROUND / periods and plan.costs.setup <= SMALL_SHARE_OF_SETUPS * (
+        plan.costs.total - plan.costs.production
+    )
 
 
 def _start_by_diving(worker: Worker, highest: HighestRates) -> None:

@@ -24,7 +24,8 @@ SHARE_OF_EFFORT_SO_FAR = 0.03
 MOST_EFFORT_PER_SECOND = 0.6
 """Of the time limit."""
 EFFORT_TO_LOAD = 1
-HEATS, HEATS_FOR_A_PART = (0.3, 0.95), (0.7, 1.0)
+HEATS, HEATS_FOR_A_PART = ((0.1, 0.5), (0.5, 0.95)), (0.7, 1.0)
+"""Low heat pays on lines that can stand in for each other, and high heat elsewhere."""
 LOTS_IN_A_PART, EFFORT_PER_LOT_IN_A_PART = (40, 55, 75, 100), 0.002
 
 
@@ -43,13 +44,14 @@ class Reheating:
         self._anneal(best, 1.0, FIRST_EFFORT_PER_LOT * _lot_count(best))
 
     def moves(self) -> list[Callable[[Schedule, float], bool]]:
-        return [self.reheat, *(partial(self.reheat_part, lots) for lots in LOTS_IN_A_PART)]
+        parts = [partial(self.reheat_part, lots) for lots in LOTS_IN_A_PART]
+        return [*(partial(self.reheat, heats) for heats in HEATS), *parts]
 
-    def reheat(self, best: Schedule, size: float) -> bool:
+    def reheat(self, heats: tuple[float, float], best: Schedule, size: float) -> bool:
         """It has no size, but takes longer as the search goes on."""
         least = LATER_EFFORT_PER_LOT * _lot_count(best)
         effort = max(least, SHARE_OF_EFFORT_SO_FAR * self._worker.effort)
-        self._anneal(best, self._random.uniform(*HEATS), effort)
+        self._anneal(best, self._random.uniform(*heats), effort)
         return True
 
     def reheat_part(self, lots: int, best: Schedule, size: float) -> bool:
