@@ -1,5 +1,6 @@
 """Beam search is held against the direct MILP, published optima and the rules of a plan."""
 
+import math
 from dataclasses import replace
 
 import numpy as np
@@ -114,7 +115,7 @@ def test_purchases_follow_the_lots_that_use_them(seed, monkeypatch):
     )
     worker, _ = started(problem)
     first = worker.best.costs.total
-    improve_lines(worker, np.random.default_rng(0))
+    improve_lines(worker, np.random.default_rng(0), math.inf)
     assert_valid(problem, worker.best)
     assert first > worker.best.costs.total == pytest.approx(optimum(problem)[1])
 
@@ -126,7 +127,7 @@ def test_a_line_that_one_product_has_to_itself_is_not_searched():
 
 def test_beams_alone_reach_the_published_optimum_of_tr6_30(cases):
     worker, _ = started(read_workbook(cases / "tr6-30.xlsx"))
-    improve_lines(worker, np.random.default_rng(0))
+    improve_lines(worker, np.random.default_rng(0), math.inf)
     assert worker.best.costs.total == pytest.approx(61_746)
 
 

@@ -21,8 +21,6 @@ from mss_xl.plant.failure import Floats
 FEWEST_PRODUCTS, FEWEST_LOTS = 2, 40
 """With fewer on a line, fix-and-optimize frees them all at once."""
 WIDTHS = (500, 2000, 8000)
-EFFORT_PER_SECOND = 0.4
-"""Of the time limit. Once it is spent, no further beam begins."""
 EFFORT_PER_LOT, EFFORT_PER_PERIOD = 6e-7, 2e-6
 """For each state in the beam."""
 SURCHARGES = (0, 0.3, 1, 3)
@@ -53,10 +51,9 @@ def lots_that_fit(worker: Worker, loads: Floats) -> Decisions | None:
     return plan.decisions
 
 
-def improve_lines(worker: Worker, random: np.random.Generator) -> None:
-    """A line that gains gets another turn, with a wider beam."""
-    problem, setups = worker.problem, FixAndOptimize(worker, random)
-    end = worker.effort + EFFORT_PER_SECOND * problem.settings.time_limit
+def improve_lines(worker: Worker, random: np.random.Generator, effort: float) -> None:
+    """A line that gains gets another turn with a wider beam, unless the effort is spent."""
+    problem, setups, end = worker.problem, FixAndOptimize(worker, random), worker.effort + effort
 
     def gains(line: int, width: int) -> bool:
         if not (best := worker.best) or worker.effort >= end or worker.is_out_of_time():

@@ -45,13 +45,13 @@ def improve_from(worker: Worker, highest: HighestRates, seed: int) -> None:
 
 def improve_briefly(worker: Worker, highest: HighestRates, seed: int, effort: float) -> None:
     """For so much effort, or until it stalls. It leaves out annealing, which is slow to load."""
-    improve_lines(worker, np.random.default_rng(seed))
+    improve_lines(worker, np.random.default_rng(seed), effort / 2)
     _search(worker, moves_for(worker, highest, seed), effort, PATIENCE)
 
 
 def improve_lots(worker: Worker, effort: float) -> None:
     """Improve the lots of the worker's best plan, at its loads."""
-    improve_lines(worker, np.random.default_rng(0))
+    improve_lines(worker, np.random.default_rng(0), effort)
     _search(worker, _lot_moves(worker, np.random.default_rng(0)), effort, PATIENCE)
 
 
