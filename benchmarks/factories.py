@@ -39,7 +39,8 @@ BEST_KNOWN = {
     "tablets-set1": 55_733,
 }
 MADE_UP_SHAPES = {"20 × 4 × 12": (20, 4, 12), "Three levels, 30 × 6 × 12": (30, 6, 12, 3)}
-TRIGEIRO_SIZES = ((6, 15), (12, 15), (24, 15), (12, 30), (24, 30), (30, 20), (30, 30))
+TRIGEIRO_SIZES = ((6, 15), (12, 15), (24, 15), (6, 30), (12, 30), (24, 30), (30, 20), (30, 30))
+UTILISATIONS = (1.0, 1.1)
 
 
 @dataclass(frozen=True)
@@ -163,7 +164,8 @@ def sources(part: str, options: argparse.Namespace) -> dict[str, Source]:
         }
     published = sorted(options.cases.glob("tr*.xlsx")) if options.cases else []
     return {file.stem: partial(read_workbook, file) for file in published} | {
-        f"{products} × {periods}, seed {s}": partial(trigeiro, s, products, periods)
+        f"{products} × {periods}, {use:.0%}, seed {s}": partial(trigeiro, s, products, periods, use)
+        for use in UTILISATIONS
         for products, periods in TRIGEIRO_SIZES
         for s in seeds
     }

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from mss_xl.model.quantities import Indices
-from mss_xl.planning.beam.line import Line
+from mss_xl.planning.beam.line import LineAlone
 from mss_xl.plant.failure import Floats
 
 TINY = 1e-6
@@ -26,7 +26,7 @@ class Prices(NamedTuple):
 class Estimate:
     """Wagner and Whitin's recursion. `unmade` is by route: what is left for the earlier periods."""
 
-    def __init__(self, line: Line, prices: Prices) -> None:
+    def __init__(self, line: LineAlone, prices: Prices) -> None:
         routes, periods = line.unit_cost.shape
         self.unit_cost = line.unit_cost + line.unit_work[:, None] * prices.capacity
         self.set_up, self.carried_in = np.full((2, routes, periods), np.inf)

@@ -13,7 +13,7 @@ from mss_xl.plant.failure import Floats
 
 
 @dataclass(frozen=True)
-class Line:
+class LineAlone:
     """Rows are routes, columns are periods. Work and room are in units of capacity."""
 
     due: Floats
@@ -71,7 +71,7 @@ class LineInPlan:
         self._held_opening = np.where(is_used.any(axis=0), opening[line], -1)
         """A lot that is held keeps the setup that was carried in for it."""
 
-    def alone(self) -> Line:
+    def alone(self) -> LineAlone:
         problem, line, routes, setups = self._problem, self._line, self._routes, self._setups
         data, routing, capacity = problem.arrays, problem.routing, problem.capacity
         product, lead_time = routing.product[routes], routing.lead_time[routes]
@@ -81,7 +81,7 @@ class LineInPlan:
         room = capacity.room(throughput, setup_time, 0 * setup_time) - capacity.work(self._held)
         rate = (throughput * capacity.usable_share)[line]
         may_run = problem.requirements.may_be_made[routes]
-        return Line(
+        return LineAlone(
             due=self._due(),
             unit_cost=routing.unit_cost[routes] + shifted(holding, -lead_time),
             setup_cost=np.where(may_run, routing.setup_cost[setups], np.inf),

@@ -9,7 +9,7 @@ import numpy as np
 
 from mss_xl.model.quantities import Flags, Indices
 from mss_xl.planning.beam.estimate import TINY, Estimate
-from mss_xl.planning.beam.line import Line
+from mss_xl.planning.beam.line import LineAlone
 from mss_xl.plant.failure import Floats
 
 NO_LOT, SET_UP, CARRIED_IN = range(3)
@@ -34,7 +34,7 @@ class States(NamedTuple):
         return States(self.source[kept], self.unmade[kept], self.opening[kept], self.cost[kept])
 
 
-def beam_search(line: Line, estimate: Estimate, width: int) -> tuple[Floats, Indices] | None:
+def beam_search(line: LineAlone, estimate: Estimate, width: int) -> tuple[Floats, Indices] | None:
     """The lots, and each period's opening route. None if no state that was kept leads to a plan."""
     beams = [States(np.zeros(1, int), line.due[None, :, -1], np.full(1, -1), np.zeros(1))]
     for t in reversed(range(len(line.room))):
@@ -51,7 +51,7 @@ def beam_search(line: Line, estimate: Estimate, width: int) -> tuple[Floats, Ind
 
 
 class _Period:
-    def __init__(self, line: Line, estimate: Estimate, t: int, width: int) -> None:
+    def __init__(self, line: LineAlone, estimate: Estimate, t: int, width: int) -> None:
         self._line, self._estimate, self._t, self._width = line, estimate, t, width
 
     def extended(self, later: States) -> States:
@@ -133,7 +133,7 @@ def _cheapest_choices(so_far: Floats, costs: Floats, count: int) -> tuple[Indice
     """`costs` is by markup, choice, source and route. The highest total of any markup counts."""
     least = costs.min(axis=1)
     source = np.flatnonzero(np.isfinite(total := so_far + least.sum(axis=2))[0])
-    total, choices = total[:, source], np.zeros((len(source), costs.shape[3]), dtype=np.intp)
+    total, choices = total[:, source], np.zeros((len(source), costs.shape[3]), dtype=np.int8)
     has_opening = np.zeros(len(source), dtype=bool)
     for route in range(costs.shape[3]):
         totals = (total - least[:, source, route])[:, None] + costs[:, :, source, route]
@@ -145,4 +145,4 @@ def _cheapest_choices(so_far: Floats, costs: Floats, count: int) -> tuple[Indice
         choice, state = np.unravel_index(kept, score.shape)
         total, source, choices = totals[:, choice, state], source[state], choices[state]
         choices[:, route], has_opening = choice, has_opening[state] | (choice == CARRIED_IN)
-    return source, choices
+    return source, choices.astype(np.intp)

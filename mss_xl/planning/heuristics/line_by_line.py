@@ -21,6 +21,8 @@ from mss_xl.plant.failure import Floats
 FEWEST_PRODUCTS, FEWEST_LOTS = 2, 40
 """With fewer on a line, fix-and-optimize frees them all at once."""
 WIDTHS = (500, 2000, 8000)
+MOST_LOTS_IN_A_BEAM = 6_000_000
+"""Its width times the line's possible lots, which both time and memory grow with."""
 EFFORT_PER_LOT, EFFORT_PER_PERIOD = 6e-7, 2e-6
 """For each state in the beam."""
 SURCHARGES = (0, 0.3, 1, 3)
@@ -77,6 +79,7 @@ def _searched(worker: Worker, plan: Schedule, number: int, prices: Prices, width
     """The plan with new lots on one line; as it was, if none are found."""
     part = LineInPlan(worker.problem, plan, number)
     line = part.alone()
+    width = min(width, math.ceil(MOST_LOTS_IN_A_BEAM / line.unit_cost.size))
     for surcharge in SURCHARGES:
         if worker.is_out_of_time():
             break
