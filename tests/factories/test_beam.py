@@ -29,9 +29,9 @@ def started(problem):
     return worker, LotSearch(worker, problem, highest_rates(problem, QUICK).loads)
 
 
-def searched(problem, line=0):
+def searched(problem):
     """The beam's own plan, without prices, and before any program has sized its lots."""
-    part = LineInPlan(problem, started(problem)[0].best, line)
+    part = LineInPlan(problem, started(problem)[0].best, line=0)
     alone, free = part.alone(), np.zeros(len(problem.periods))
     found = beam_search(alone, Estimate(alone, Prices(free, free)), width=500)
     return evaluate(problem, part.decisions(*found))

@@ -49,10 +49,10 @@ def own_routes(problem: Problem, line: int) -> Indices:
     return np.setdiff1d(routes[is_alone], needs.use_route[is_made[needs.use_component]])
 
 
-def purchases_for(problem: Problem, routes: Indices) -> Flags:
-    """By route: whether it buys a component of theirs, and so must follow their lots."""
+def components_of(problem: Problem, routes: Indices) -> Indices:
+    """The products whose orders must follow these routes' lots."""
     needs = problem.requirements
-    return np.isin(problem.routing.product, needs.use_component[np.isin(needs.use_route, routes)])
+    return needs.use_component[np.isin(needs.use_route, routes)]
 
 
 class LineInPlan:

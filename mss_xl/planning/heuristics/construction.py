@@ -62,6 +62,7 @@ class _BackwardScheduler:
         firsts = np.searchsorted(routing.product, np.arange(len(problem.products)))
         self._routes = [routes.tolist() for routes in np.split(best_first, firsts[1:])]
         self._usual = best_first[firsts]
+        self._route_counts = np.bincount(routing.product)
 
     def lots(self, stock_level: Floats, is_economic: bool) -> Floats:
         """Level by level, so that the parents' lots are known when their components' are sized."""
@@ -112,13 +113,12 @@ class _BackwardScheduler:
 
     def _order(self, wanted: Floats, t: int) -> Indices:
         """Products with the fewest routes go first, then those that lose most by being earlier."""
-        choices, before = np.array([len(routes) for routes in self._routes]), max(t - 1, 0)
-        work = self._work[self._usual].clip(1e-9)
+        before, work = max(t - 1, 0), self._work[self._usual].clip(1e-9)
         if self._saves_setups:
             lost_to_setup = self._setup_work[self._usual] / (wanted[:, t] * work).clip(1e-9)
-            return np.lexsort((lost_to_setup, choices))
+            return np.lexsort((lost_to_setup, self._route_counts))
         waiting_cost = self._problem.arrays.holding_cost[:, before] / work
-        return np.lexsort((-waiting_cost, wanted[:, before] > 0, choices))
+        return np.lexsort((-waiting_cost, wanted[:, before] > 0, self._route_counts))
 
     def _place_one(self, product: int, due: int, quantity: float, may_be_made: Flags) -> float:
         """On the best route with room for it all, or else on several. Returns what is left."""

@@ -69,11 +69,10 @@ def try_current_loads(worker: Worker) -> None:
 def _is_about_sharing_lines(problem: Problem, plan: Schedule) -> bool:
     """But not so many that a dive would take all the time."""
     routes, periods = problem.routing.fixed_lot.shape
-    return MANY_ROUTES_PER_PRODUCT * len(
-        problem.products
-    ) <= routes <= MOST_SETUPS_TO_ROUND / periods and plan.costs.setup <= SMALL_SHARE_OF_SETUPS * (
-        plan.costs.total - plan.costs.production
-    )
+    has_alternatives = routes >= MANY_ROUTES_PER_PRODUCT * len(problem.products)
+    beyond_production = plan.costs.total - plan.costs.production
+    has_cheap_setups = plan.costs.setup <= SMALL_SHARE_OF_SETUPS * beyond_production
+    return has_alternatives and has_cheap_setups and routes * periods <= MOST_SETUPS_TO_ROUND
 
 
 def _start_by_diving(worker: Worker, highest: HighestRates) -> None:

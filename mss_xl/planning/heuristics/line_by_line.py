@@ -9,11 +9,11 @@ from mss_xl.model.evaluate import evaluate
 from mss_xl.model.problem import Problem
 from mss_xl.model.schedule import Schedule
 from mss_xl.planning.beam.estimate import Estimate, Prices
-from mss_xl.planning.beam.line import LineInPlan, own_routes, purchases_for
+from mss_xl.planning.beam.line import LineInPlan, components_of, own_routes
 from mss_xl.planning.beam.search import beam_search
 from mss_xl.planning.bounds.cuts import Cuts
 from mss_xl.planning.formulation.lot_sizing import LotModel
-from mss_xl.planning.formulation.setups import pattern_of
+from mss_xl.planning.formulation.setups import pattern_of, pattern_owners
 from mss_xl.planning.heuristics.fix_and_optimize import FixAndOptimize
 from mss_xl.planning.portfolio.worker import Worker
 from mss_xl.plant.failure import Floats
@@ -61,12 +61,13 @@ def improve_lines(worker: Worker, random: np.random.Generator, effort: float) ->
         if not (best := worker.best) or worker.effort >= end or worker.is_out_of_time():
             return False
         routes, part = own_routes(problem, line), np.zeros(best.decisions.lots.shape, dtype=bool)
-        part[routes] = part[purchases := purchases_for(problem, routes)] = True
+        bought = components_of(problem, routes)
+        part[routes] = part[np.isin(problem.routing.product, bought)] = True
         model = setups.model(best, part)
         if (prices := worker.solve(model.program, linear=True).prices) is not None:
             plan = _searched(worker, best, line, _of_line(model, prices, line), width)
             pattern = pattern_of(problem, plan)
-            pattern[-len(purchases) :][purchases] = np.nan
+            pattern[np.isin(pattern_owners(problem)[0], bought)] = np.nan
             setups.learn_from(best, pattern)
         return worker.best is not best
 
