@@ -15,7 +15,7 @@ from mss_xl.cli.running import PATH, json_option, output_option, run, target_for
     "--runs",
     type=int,
     metavar="N",
-    help="How often to play the plan. Without it 10,000 times, or fewer for a very large plant.",
+    help="The number of replays. Without it 10,000, or fewer for a very large plant.",
 )
 @click.option(
     "--seed", type=int, default=0, metavar="S", help="Another seed gives other breakdowns."

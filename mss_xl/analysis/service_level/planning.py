@@ -202,8 +202,8 @@ def _warnings(
         )
     if replays * (1 - level) < 5 and can_fail(problem):
         yield Finding(
-            f"A Service level of {asked} is more than {replays:,} simulated runs can "
+            f"A Service level of {asked} is more than {replays:,} replays can "
             "confirm. The plan keeps the reserves that the worst of them needed.",
-            "Simulate it with more runs to see how safe it is.",
+            "Simulate it with more replays to see how safe it is.",
             place,
         )

@@ -19,7 +19,7 @@ EFFORT_PER_SECOND = 6e6
 FEWEST_RUNS = 30
 USUAL_RUNS = 600
 LONGEST_OVERRUN = 1.0
-"""Seconds. A plant whose fewest runs would pass their time by more gets no outlook."""
+"""Seconds. A plant whose fewest replays would pass their time by more gets no outlook."""
 BATCH_SECONDS = 0.08
 
 

@@ -30,16 +30,16 @@ STOCKS_AT_ONCE = 200_000
 MOST_THREADS = 4
 
 USUAL_EFFORT = 3e8
-"""Unless the number of runs is given, a large plant gets fewer, to stay within this."""
+"""Unless the number of replays is given, a large plant gets fewer, to stay within this."""
 MOST_EFFORT = 3e10
 
 
 def simulate(
     plan: Plan, runs: int | None = None, seed: int = 0, *, monitor: Monitor | None = None
 ) -> Simulation:
-    """Play a plan against random breakdowns. The same runs and seed give the same result.
+    """Play a plan against random breakdowns. The same arguments give the same result.
 
-    `runs` is 10,000 by default, or fewer for a plant with very many breakdowns.
+    `runs` is the number of replays: 10,000 by default, or fewer where breakdowns are very many.
     """
     return play(plan.problem, plan.schedule, runs, seed, monitor or Monitor())
 
@@ -69,7 +69,7 @@ def play_in_batches(
     for outputs in batches(sampler, runs, seed, step):
         for replays in player.play_in_parts(outputs, part):
             tally.add(replays)
-        monitor.report(Progress(f"Simulated {tally.count:,} of {runs:,} runs", tally.count / runs))
+        monitor.report(Progress(f"Played {tally.count:,} of {runs:,} replays", tally.count / runs))
         if monitor.stop.is_set():
             break
     return Simulation.of(problem, schedule, tally, runs, seed)
@@ -88,7 +88,7 @@ def _check(runs: int, seed: int, most_runs: int) -> None:
     errors = []
     if not isinstance(runs, Integral) or not FEWEST_RUNS <= runs <= most_runs:
         remedy = f"For this plan, ask for a whole number from {FEWEST_RUNS} to {most_runs:,}."
-        errors.append(Finding(f"{runs} runs can't be simulated.", remedy))
+        errors.append(Finding(f"{runs} replays can't be simulated.", remedy))
     if not isinstance(seed, Integral) or seed < 0:
         errors.append(Finding(f"The seed is {seed}.", "It must be a whole number, 0 or more."))
     if errors:

@@ -33,6 +33,7 @@ class Simulation:
     problem: Problem
     schedule: Schedule
     runs: int
+    """The number of replays."""
     seed: int
     by_period: dict[str, Floats]
     """For all lines together. Its amounts are sums, though lines may count in different units."""
@@ -46,6 +47,7 @@ class Simulation:
     cost: dict[str, float]
     """`planned`, `mean`, and the 5–95% range `p05` and `p95`."""
     run_costs: Floats
+    """The cost of each replay."""
     unmet_mean: float
     """Units owed at the end."""
     unmet_mean_margin: float
@@ -211,7 +213,7 @@ def _warnings(
     warnings = [
         Finding(
             f"{product.name} may never be late, but breakdowns make it late in {late:,.0f} of "
-            f"{runs:,} runs.",
+            f"{runs:,} replays.",
             "Give it an On-time target, or a Safety stock.",
             problem.place("backorders", product.name),
         )
@@ -225,8 +227,8 @@ def _warnings(
         if late and not may_be_late and not is_late_in_plan
     ]
     if runs < runs_wanted:
-        warnings.append(Finding(f"Stopped on request, after {runs:,} of {runs_wanted:,} runs."))
+        warnings.append(Finding(f"Stopped on request, after {runs:,} of {runs_wanted:,} replays."))
     if runs < ENOUGH_RUNS:
-        message = f"With only {runs} runs the figures are rough."
-        warnings.append(Finding(message, f"Ask for {ENOUGH_RUNS:,} runs or more."))
+        message = f"With only {runs} replays the figures are rough."
+        warnings.append(Finding(message, f"Ask for {ENOUGH_RUNS:,} replays or more."))
     return warnings

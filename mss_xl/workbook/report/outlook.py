@@ -80,9 +80,9 @@ def basis(plan: Plan) -> str:
     problem, outlook = plan.problem, plan.outlook
     if outlook is None:
         return "Simulate shows what to expect, or a longer Time limit does."
-    runs = f"Expected figures are means of {counted(outlook.runs, 'simulated run')}."
+    means = f"Expected figures are means of {counted(outlook.runs, 'replay')} of the plan."
     if not plans_for_breakdowns(problem):
-        return runs
+        return means
     text = f"Expect a cost of about {about(outlook.expected_cost, outlook.cost_margin)} in all."
     if (mean := outlook.on_the_mean) and mean.expected_cost == outlook.expected_cost:
         text += " No plan was found that does better than the one on average capacity."
@@ -93,8 +93,8 @@ def basis(plan: Plan) -> str:
             f"{_on_time(plan, mean)} on time."
         )
     return (
-        f"{text} {runs} Expected cost is searched, not proven. The bound and the gap are about the "
-        "planned cost, which a plan for breakdowns raises on purpose."
+        f"{text} {means} Expected cost is searched, not proven. The bound and the gap are about "
+        "the planned cost, which a plan for breakdowns raises on purpose."
     )
 
 

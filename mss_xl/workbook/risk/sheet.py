@@ -23,11 +23,11 @@ UP_TO_CERTAIN = '[<1.0001]0.0%;""'
 
 def risk_sheet(simulation: Simulation, is_same_plan: str) -> ResultSheet:
     """The sheet Risk. `is_same_plan` is a formula's test that the workbook still holds the plan."""
-    page = Page(RISK, periods_across(len(simulation.problem.periods)) + 1, name_width=26, width=9.5)
+    page = Page(RISK, periods_across(len(simulation.problem.periods)) + 1, name_width=29, width=9.5)
     page.banner(
         "Breakdown risk",
-        f"The plan that costs {money(simulation.cost['planned'])}, played {simulation.runs:,} "
-        f"times against random breakdowns (seed {simulation.seed}).",
+        f"The plan that costs {money(simulation.cost['planned'])}, in {simulation.runs:,} "
+        f"replays with random breakdowns (seed {simulation.seed}).",
     )
     alarm = Style(bold=True, size=13, colour=theme.RED, align="left")
     page.text(Formula(f'=IF({is_same_plan},"","{EARLIER_PLAN}")', ""), alarm)
@@ -55,7 +55,7 @@ def _periods(page: Page, simulation: Simulation, frame: Area) -> Chart:
     page.heading(
         "Period by period",
         "Unfinished work is carried into the next period. ± is the sampling error: 19 times in "
-        "20, endless runs would give a figure within that distance."
+        "20, endless replays would give a figure within that distance."
         + " A period finishes only if every line does."
         * has_several_lines,
         rows=len(names) + 3,
@@ -156,8 +156,8 @@ def _cost(page: Page, simulation: Simulation) -> None:
     labels = {
         "planned": "In the plan",
         "mean": "On average",
-        "p05": "1 run in 20 costs less than",
-        "p95": "1 run in 20 costs more than",
+        "p05": "1 replay in 20 costs less than",
+        "p95": "1 replay in 20 costs more than",
     }
     cost = simulation.cost
     page.heading("Total cost", rows=len(labels) + 1)
@@ -172,7 +172,7 @@ def _cost(page: Page, simulation: Simulation) -> None:
 
 
 def _cost_bands(page: Page, simulation: Simulation, frame: Area) -> Chart:
-    """The first and the last band are open, so that one freak run doesn't squeeze the rest."""
+    """The first and the last band are open, so that one freak replay doesn't squeeze the rest."""
     costs = simulation.run_costs
     edges = _round_edges(*np.quantile(costs, [0.005, 0.995]))
     shares = np.bincount(np.digitize(costs, edges), minlength=len(edges) + 1) / len(costs)
@@ -183,10 +183,10 @@ def _cost_bands(page: Page, simulation: Simulation, frame: Area) -> Chart:
         labels = [f"under {texts[0]}", *(f"from {text}" for text in texts)]
     page.heading("How the cost spreads", rows=len(labels) + 1)
     body = page.table(
-        [Column("Total cost", labels, is_text=True), Column("Runs", shares.tolist(), PERCENT)]
+        [Column("Total cost", labels, is_text=True), Column("Replays", shares.tolist(), PERCENT)]
     )
-    series = Series("Share of runs", body.column(1), body.column(2), "column", theme.NAVY)
-    return Chart("Total cost: share of runs", frame, [series], y_format="0%")
+    series = Series("Share of replays", body.column(1), body.column(2), "column", theme.NAVY)
+    return Chart("Total cost: share of replays", frame, [series], y_format="0%")
 
 
 def _round_edges(low: float, high: float) -> np.ndarray:

@@ -82,13 +82,13 @@ def _targets(simulation: Simulation) -> str:
     missed = np.flatnonzero(missed_targets(problem, simulation.outlook)).tolist()
     if names := [problem.products[p].name for p in missed]:
         return f"The On-time target is missed for {listed(names)}."
-    return "Every On-time target is met, as far as these runs can tell."
+    return "Every On-time target is met, as far as these replays can tell."
 
 
 def _work(simulation: Simulation) -> str:
     problem, chances = simulation.problem, simulation.by_period["completion"]
     if chances.min() == 1:
-        return "Every period finished its work in every run."
+        return "Every period finished its work in every replay."
     level, t = problem.settings.service_level, int(chances.argmin())
     worst = f"The riskiest is {problem.periods[t].name}, with {share_text(chances[t])}"
     if len(names := problem.routing.line_names) > 1:
@@ -101,7 +101,7 @@ def _work(simulation: Simulation) -> str:
         return f"In {periods}, the chance of finishing the work is below {target}. {worst}."
     if level:
         return (
-            f"Every period reaches the Service level of {percent(level)}, as far as these runs "
+            f"Every period reaches the Service level of {percent(level)}, as far as these replays "
             f"can tell. {worst}."
         )
     return f"Every period finishes its work at least {percent(COMFORTABLE)} of the time. {worst}."
@@ -111,7 +111,7 @@ def _cost(simulation: Simulation) -> str:
     cost = {name: money(value) for name, value in simulation.cost.items()}
     return (
         f"The cost is {cost['mean']} on average, against {cost['planned']} in the plan. "
-        f"In 9 runs of 10 it lies between {cost['p05']} and {cost['p95']}."
+        f"In 9 replays of 10 it lies between {cost['p05']} and {cost['p95']}."
     )
 
 

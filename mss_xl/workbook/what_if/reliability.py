@@ -41,7 +41,7 @@ def draw_reliability(page: Page, cases: Sequence[Case]) -> None:
         return
     known = [case for case in cases if case.figures["expected_cost"] is not None]
     known.sort(key=lambda case: case.rank or 0)
-    hint = "Means of simulated runs; ± is their sampling error."
+    hint = "Means of replays with random breakdowns; ± is their sampling error."
     if known[0].rank:
         hint += " All plans met the same breakdowns. Expected cost is searched, not proven."
     if any(case.option_cost for case in cases):

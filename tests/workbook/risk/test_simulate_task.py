@@ -25,7 +25,7 @@ def test_the_sheet_and_its_charts_show_the_figures_of_the_json(cells):
 
     assert (data["runs"], data["seed"]) == (2000, 4)
     assert plotted(sheet, "Chance")["Its own work"] == (["Jan", "Feb", "Mar"], data["completion"])
-    _, shares = plotted(sheet, "Total cost")["Share of runs"]
+    _, shares = plotted(sheet, "Total cost")["Share of replays"]
     assert sum(shares) == pytest.approx(1)
     assert len(shares) > 4
     assert f"with {min(data['completion']):.1%}" in outcome.summary
@@ -42,7 +42,7 @@ def test_a_negative_cost_gets_a_sheet_whether_or_not_it_spreads(demand):
         Routes=[["Product", "Line", "Capacity per unit", "Extra cost"], ["A", "Press", 0.6, -50]],
     )
     outcome = simulate.run(cells, Monitor(), runs=200)
-    _, shares = plotted(outcome.sheets[0], "Total cost")["Share of runs"]
+    _, shares = plotted(outcome.sheets[0], "Total cost")["Share of replays"]
     assert outcome.data["cost"]["mean"] < 0
     assert (len(shares) > 1, sum(shares)) == (demand > 1, pytest.approx(1))
 
@@ -58,8 +58,8 @@ def test_a_plant_that_never_fails_and_has_no_demand_has_no_risk():
     machines = [SHEETS["Machines"][0], ["Press", 10, 20, 10, 0, 2, 0.5]]
     cells = solved(Machines=machines, Demand=[["Product", "Jan"], ["A", 0], ["B", 0]])
     outcome = simulate.run(cells, Monitor(), runs=1000)
-    assert outcome.summary.startswith("Every period finished its work in every run.")
-    assert plotted(outcome.sheets[0], "Total cost")["Share of runs"] == (["0"], [1])
+    assert outcome.summary.startswith("Every period finished its work in every replay.")
+    assert plotted(outcome.sheets[0], "Total cost")["Share of replays"] == (["0"], [1])
 
 
 @pytest.mark.parametrize(
