@@ -17,7 +17,7 @@ from benchmarks.instances import instance
 from benchmarks.runs import command
 from mss_xl.model.monitor import Monitor
 from mss_xl.workbook.reading.files import load_cells
-from mss_xl.workbook.saving import save
+from mss_xl.workbook.saving import Saver
 from mss_xl.workbook.tasks import solve
 
 MACHINE_COLUMNS = ("Min load", "Max load", "Load step", "k", "Alpha", "Repair rate", "Change cost")
@@ -55,7 +55,9 @@ def saving(path):
     outcome = solve.run(load_cells(path), Monitor(), overrides=overrides)
     for _ in range(2):
         start = time.perf_counter()
-        save(path, outcome, path)
+        saver = Saver(path, path)
+        saver.check(solve.WRITES)
+        saver.save(saver.place(outcome))
         yield time.perf_counter() - start
 
 

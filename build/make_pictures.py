@@ -14,11 +14,7 @@ from tempfile import TemporaryDirectory
 import numpy as np
 from matplotlib.image import imread, imsave
 
-from mss_xl.model.monitor import Monitor
-from mss_xl.workbook.reading.files import load_cells
 from mss_xl.workbook.report.freshness import UP_TO_DATE
-from mss_xl.workbook.saving import save
-from mss_xl.workbook.tasks import solve
 from mss_xl.workbook.template.book import template_bytes
 
 ROOT = Path(__file__).parent.parent
@@ -36,6 +32,10 @@ TUTORIAL_PAGES = {
 
 def run(*command: object) -> str:
     return subprocess.run(list(map(str, command)), check=True, capture_output=True).stdout.decode()
+
+
+def solve(book: Path) -> None:
+    run(sys.executable, "-m", "mss_xl", "solve", book)
 
 
 def printed(book: Path, pattern: str, count: int = 1) -> list[np.ndarray]:
@@ -66,14 +66,14 @@ def write(name: str, pages: list[np.ndarray]) -> None:
 def draw_results(folder: Path) -> None:
     book = folder / "plan.xlsx"
     book.write_bytes(template_bytes())
-    save(book, solve.run(load_cells(book), Monitor()), book)
+    solve(book)
     write("results", printed(book, re.escape(UP_TO_DATE), count=2))
 
 
 def draw_gantt(folder: Path) -> None:
     book = folder / "factory.xlsx"
     book.write_bytes((ROOT / "templates" / book.name).read_bytes())
-    save(book, solve.run(load_cells(book), Monitor()), book)
+    solve(book)
     [page] = printed(book, "^Gantt\n")
     write("gantt", [page[: round(ABOVE_THE_FOOTER * len(page))]])
 

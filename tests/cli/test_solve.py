@@ -20,11 +20,10 @@ from mss_xl.model.findings import Finding, NoPlanError
 from mss_xl.model.monitor import Progress
 from mss_xl.workbook.outcome import Outcome
 from mss_xl.workbook.report.problems import problems_sheet
-from mss_xl.workbook.saving import save
 from mss_xl.workbook.tasks import check as check_task
 from mss_xl.workbook.tasks import solve as solve_task
 from tests.package_checks import check_package
-from tests.workbook.saving.books import make_read_only, opened, outcome, parts, patch, values
+from tests.workbook.saving.books import make_read_only, opened, outcome, parts, patch, save, values
 
 PRODUCT = "=計画+1"
 COST = 2 * 12 + 5 + 1 * 2

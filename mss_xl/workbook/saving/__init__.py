@@ -1,5 +1,5 @@
 """Writes an outcome into a workbook file, and changes nothing else in it."""
 
-from mss_xl.workbook.saving.saver import Saver, save
+from mss_xl.workbook.saving.saver import Saver
 
-__all__ = ["Saver", "save"]
+__all__ = ["Saver"]

@@ -40,6 +40,26 @@ def version_of(path: Path) -> tuple[int, int, int] | None:
     return status.st_mtime_ns, status.st_size, status.st_ino
 
 
+def download_mark(path: Path) -> bytes:
+    """The note by which Windows knows a downloaded file, and Excel blocks its macros; or b""."""
+    try:
+        return _mark_of(path).read_bytes()
+    except OSError:
+        return b""
+
+
+def set_download_mark(path: Path, mark: bytes) -> None:
+    """Give a copy the mark of its original, if that has one and the drive can hold it."""
+    if mark:
+        with suppress(OSError):
+            _mark_of(path).write_bytes(mark)
+
+
+def _mark_of(path: Path) -> Path:
+    """On Windows, this names a stream inside the file."""
+    return Path(f"{path.resolve()}:Zone.Identifier")
+
+
 def check_writable(path: Path) -> None:
     """Raises SaveError if the file is open or read-only, or its folder takes no new file."""
     with _explained(path):

@@ -21,7 +21,14 @@ from mss_xl.workbook.report.placing import placed
 from mss_xl.workbook.saving import writing
 from mss_xl.workbook.saving.archive import NO_TIME, Archive
 from mss_xl.workbook.saving.book import Book
-from mss_xl.workbook.saving.disk import SaveError, check_writable, replace_file, version_of
+from mss_xl.workbook.saving.disk import (
+    SaveError,
+    check_writable,
+    download_mark,
+    replace_file,
+    set_download_mark,
+    version_of,
+)
 from mss_xl.workbook.saving.package import CONTENT_TYPES
 
 _COPY_TIME = (1999, 9, 9, 9, 9, 8)
@@ -30,23 +37,18 @@ that still has this date holds nobody's work, and the next copy may replace it."
 _DAMAGE = (BadZipFile, zlib.error, etree.XMLSyntaxError, LookupError, ValueError)
 
 
-def save(source: Path, outcome: Outcome, target: Path) -> None:
-    """Write `source`, with the outcome in it, to `target`. Raises InputError or SaveError."""
-    saver = Saver(source, target)
-    saver.check(())
-    saver.save(outcome)
-
-
 class Saver:
     """Saves one outcome into a workbook file.
 
-    Make it before the source is read, so that it notices any later change to the target.
+    Make it before the source is read, so that it notices any later change to the target. Then
+    `check`, do the work, `place` its outcome, and `save` that.
     """
 
     def __init__(self, source: Path, target: Path) -> None:
         self._source, self._target = source, target
         self._version = version_of(target)
         self._is_copy = not _is_same(source, target)
+        self._download_mark = download_mark(source)
 
     def obstacles(self, sheet_names: Iterable[str]) -> list[Finding]:
         """What in the workbook keeps these sheets from being written."""
@@ -75,12 +77,15 @@ class Saver:
         check_writable(self._target)
 
     def save(self, outcome: Outcome) -> None:
+        """Write the source, with a placed outcome in it, to the target."""
         if not self._is_copy:
             self._check_original()
         archive = self._written(outcome)
         if self._is_copy or outcome.edits:
             archive.set_time(CONTENT_TYPES, _COPY_TIME if self._is_copy else NO_TIME)
         replace_file(self._target, archive.pieces(), self._check_unchanged)
+        if self._is_copy:
+            set_download_mark(self._target, self._download_mark)
 
     def rescue(self, outcome: Outcome) -> Path | None:
         """After `save` failed: the workbook as it was read, with the results, under a new name."""
@@ -90,6 +95,7 @@ class Saver:
                 with suppress(SaveError):
                     copy = _unused_name(folder, self._target)
                     replace_file(copy, archive.pieces(), lambda: None)
+                    set_download_mark(copy, self._download_mark)
                     return copy
         return None
 

@@ -16,7 +16,6 @@ from mss_xl.workbook.reading.files import load_cells
 from mss_xl.workbook.reading.problem import read_problem
 from mss_xl.workbook.report.figures import amount, number_format, percent, rounded_up, spans
 from mss_xl.workbook.report.problems import problems_sheet
-from mss_xl.workbook.saving import save
 from mss_xl.workbook.tasks.solve import outcome_of
 from tests import exhaustive
 from tests.package_checks import check_package
@@ -31,6 +30,7 @@ from tests.workbook.report.plans import (
     simple_plan,
     texts,
 )
+from tests.workbook.saving.books import save
 
 CELLS = cells_with(Settings=[["Setting", "Value"], ["Period length", 400]])
 PROBLEM = read_problem(CELLS)

@@ -10,7 +10,7 @@ from lxml import etree
 
 from mss_xl.workbook.drawing import Area, Chart, Formula, ResultSheet, Series, Style
 from mss_xl.workbook.outcome import Outcome
-from mss_xl.workbook.saving import save
+from mss_xl.workbook.saving import Saver
 from tests.package_checks import check_package
 
 HEADING = Style(bold=True, colour="FFFFFF", fill="1F3864", align="center", wrap=True)
@@ -114,6 +114,13 @@ def elements(path, folder, tag):
         data for name, data in parts(path).items() if f"/{folder}" in name and name.endswith(".xml")
     )
     return [element for data in found for element in etree.fromstring(data).iter(f"{{*}}{tag}")]
+
+
+def save(source, what, target):
+    """Write the outcome's sheets exactly as they are. A command would `place` them first."""
+    saver = Saver(source, target)
+    saver.check(())
+    saver.save(what)
 
 
 def saved(path, what=None):

@@ -11,7 +11,7 @@ import pytest
 
 from mss_xl.model.findings import InputError
 from mss_xl.workbook.outcome import Edit, Outcome
-from mss_xl.workbook.saving import Saver, disk, save
+from mss_xl.workbook.saving import Saver, disk
 from mss_xl.workbook.saving.disk import SaveError
 from tests.package_checks import check_package
 from tests.workbook.saving.books import (
@@ -21,6 +21,7 @@ from tests.workbook.saving.books import (
     parts,
     patch,
     repack,
+    save,
     saved,
     users_book,
     values,
@@ -157,7 +158,7 @@ def test_a_kill_in_the_middle_of_saving(book):
         "from mss_xl.workbook import drawing, outcome, saving\n"
         "os.fsync = lambda _: os._exit(9)\n"
         "path = pathlib.Path(sys.argv[1])\n"
-        "saving.save(path, outcome.Outcome('', sheets=[drawing.ResultSheet('R')]), path)"
+        "saving.Saver(path, path).save(outcome.Outcome('', sheets=[drawing.ResultSheet('R')]))"
     )
     before = book.read_bytes()
     assert subprocess.run([sys.executable, "-c", script, book]).returncode == 9
@@ -211,6 +212,20 @@ def test_a_copy_replaces_an_earlier_copy_until_someone_works_in_it(book):
     assert (values(copy)["B3"], book.read_bytes()) == (8, before)
     opened(copy).save(copy)
     assert_refused(book, "already exists", InputError, copy)
+
+
+def test_copies_of_a_download_are_marked_as_downloads(book):
+    """On Windows the mark is a stream of the file. Elsewhere, a file of that name stands in."""
+    mark, copy = b"[ZoneTransfer]\r\nZoneId=3\r\n", book.with_name("copy.xlsx")
+    save(book, outcome(), copy)
+    assert not Path(f"{copy}:Zone.Identifier").exists()
+    try:
+        Path(f"{book}:Zone.Identifier").write_bytes(mark)
+    except OSError:
+        pytest.skip("Wine has no streams")
+    save(book, outcome(), copy)
+    for each in copy, Saver(book, book).rescue(outcome()):
+        assert Path(f"{each}:Zone.Identifier").read_bytes() == mark
 
 
 def test_a_copy_whose_input_was_edited_is_someones_work(book):

@@ -11,13 +11,13 @@ from openpyxl.utils.escape import unescape
 from mss_xl.workbook.drawing import Area, Chart, Formula, ResultSheet, Series, Style
 from mss_xl.workbook.outcome import Outcome
 from mss_xl.workbook.reading.files import load_cells
-from mss_xl.workbook.saving import save
 from tests.workbook.saving.books import (
     chart_names,
     elements,
     opened,
     outcome,
     parts,
+    save,
     saved,
     users_book,
     values,

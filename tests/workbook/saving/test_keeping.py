@@ -9,7 +9,7 @@ from mss_xl.excel.macro_project import build_vba_project
 from mss_xl.model.findings import InputError
 from mss_xl.workbook.drawing import ResultSheet
 from mss_xl.workbook.outcome import Edit, Outcome
-from mss_xl.workbook.saving import Saver, save
+from mss_xl.workbook.saving import Saver
 from tests.workbook.saving.books import (
     chart_names,
     elements,
@@ -19,6 +19,7 @@ from tests.workbook.saving.books import (
     parts,
     patch,
     repack,
+    save,
     saved,
     users_book,
     users_chart,

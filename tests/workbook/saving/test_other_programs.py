@@ -7,7 +7,6 @@ import pytest
 
 from mss_xl.model.findings import InputError
 from mss_xl.workbook.reading.files import load_cells
-from mss_xl.workbook.saving import save
 from tests.package_checks import own_faults
 from tests.workbook.saving.books import (
     chart_names,
@@ -18,6 +17,7 @@ from tests.workbook.saving.books import (
     parts,
     patch,
     repack,
+    save,
     saved,
     users_chart,
     values,
