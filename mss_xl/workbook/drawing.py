@@ -75,6 +75,8 @@ class Style:
     number_format: str = "General"
     align: Literal["left", "center", "right"] | None = None
     wrap: bool = False
+    indent: bool = False
+    """Keeps text that is aligned left clear of its cell's edge."""
 
 
 @dataclass(frozen=True)

@@ -198,7 +198,11 @@ def test_a_sheet_looks_as_it_was_drawn(book, carry, saved):
     outcome = drawing(
         ["Title"],
         [1, 2, "In!B3"],
-        styles=[(Area(1, 1, 2, 3), loud), (Area(2, 2, 2, 2), Style(number_format="#,##0.0"))],
+        styles=[
+            (Area(1, 1, 2, 3), loud),
+            (Area(2, 2, 2, 2), Style(number_format="#,##0.0")),
+            (Area(2, 1, 2, 1), Style(align="left", indent=True)),
+        ],
         merges=[Area(1, 1, 1, 3)],
         links={(2, 3): ("In", "B3")},
         column_widths={1: 30, 2: 30},
@@ -216,6 +220,8 @@ def test_a_sheet_looks_as_it_was_drawn(book, carry, saved):
     assert (title.font.b, title.font.sz, title.font.color.rgb[2:]) == (True, 14, "112233")
     assert (title.fill.fgColor.rgb[2:], title.alignment.horizontal) == ("DDEEFF", "center")
     assert (number.number_format, number.font.b, number.fill.fill_type) == ("#,##0.0", False, None)
+    assert (page["A2"].alignment.indent, number.alignment.indent) == (1, 0)
+    assert page.print_title_rows == "$1:$1"
     assert str(page.merged_cells) == "A1:C1"
     assert page["C2"].hyperlink.location.replace("'", "") == "In!B3"
     assert page.column_dimensions["A"].width == pytest.approx(30, abs=1.5)

@@ -19,6 +19,12 @@ BLOCK_CELLS = 10_000
 
 def instructions(outcome: Outcome, book: Request) -> Iterator[Fields]:
     """The lines that make the macros write an outcome into the workbook that `book` describes."""
+    for line in _lines(outcome, book):
+        lacks_indent = book.version < 3 and line[0] == "style"
+        yield line[:-1] if lacks_indent else line
+
+
+def _lines(outcome: Outcome, book: Request) -> Iterator[Fields]:
     resizings = user_tables.resizings(outcome, book)
     for name, table, _ in resizings:
         if table.has_totals:
@@ -82,7 +88,7 @@ def _contents(sheet: ResultSheet) -> Iterator[Fields]:
         else:
             yield "values", address(*position), _token(content)
     for position, code in sheet.beside_formats.items():
-        yield "style", address(*position), *_style(Style(number_format=code))[:5], code, None, None
+        yield "style", address(*position), *[None] * 5, code, *[None] * 3
     for position, (name, cell) in sheet.links.items():
         yield "link", address(*position), f"{quoted(name)}!{cell or 'A1'}"
 
@@ -135,6 +141,7 @@ def _style(style: Style) -> Fields:
         None if style.number_format == Style.number_format else style.number_format,
         style.align,
         style.wrap or None,
+        style.indent or None,
     )
 
 

@@ -17,6 +17,7 @@ Public Sub CalcStyle(ByVal page As Object, fields As Variant)
     If fields(STYLE_ALIGN) = "center" Then area.HoriJustify = 2
     If fields(STYLE_ALIGN) = "right" Then area.HoriJustify = 3
     If fields(STYLE_WRAP) <> "" Then area.IsTextWrapped = True
+    If fields(STYLE_INDENT) <> "" Then area.ParaIndent = 250 ' hundredths of a millimetre
 End Sub
 
 ' Clearing all formats at once is quicker, but takes the user's conditional formats too.
@@ -29,9 +30,18 @@ Public Sub CalcUnstyle(ByVal area As Object)
     End If
     For Each look In Array("CharWeight", "CharWeightAsian", "CharWeightComplex", "CharPosture", _
             "CharPostureAsian", "CharPostureComplex", "CharHeight", "CharHeightAsian", "CharHeightComplex", _
-            "CharColor", "CharUnderline", "CellBackColor", "NumberFormat", "HoriJustify", "IsTextWrapped")
+            "CharColor", "CharUnderline", "CellBackColor", "NumberFormat", "HoriJustify", "IsTextWrapped", _
+            "ParaIndent")
         area.setPropertyToDefault look
     Next
+End Sub
+
+Public Sub CalcRepeatHeaders(ByVal page As Object)
+    Dim source As Object
+    Set source = CalcSheet(page)
+    If source.getPrintTitleRows() Then Exit Sub
+    source.setTitleRows source.getCellRangeByName("A1").getRangeAddress()
+    source.setPrintTitleRows True
 End Sub
 
 ' Of the sheet on show. DisplayGridlines would change every sheet.

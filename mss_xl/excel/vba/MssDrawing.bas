@@ -6,7 +6,7 @@ Option Private Module
 ' The fields of a "style" instruction.
 Public Const STYLE_BOLD As Long = 2, STYLE_ITALIC As Long = 3, STYLE_SIZE As Long = 4
 Public Const STYLE_INK As Long = 5, STYLE_FILL As Long = 6, STYLE_FORMAT As Long = 7
-Public Const STYLE_ALIGN As Long = 8, STYLE_WRAP As Long = 9
+Public Const STYLE_ALIGN As Long = 8, STYLE_WRAP As Long = 9, STYLE_INDENT As Long = 10
 
 Private mPage As Worksheet
 Private mNewSheets As String
@@ -50,7 +50,9 @@ Public Sub Draw(fields As Variant)
                 ResizeTable mPage, Unescaped(fields(1)), fields(2)
             End If
         Case "print": SetUpPrinting fields
-        Case "view": SetUpView Val(fields(1)), fields(2) = "1"
+        Case "view"
+            If fields(1) = "1" Then RepeatHeaders
+            SetUpView Val(fields(1)), fields(2) = "1"
         Case "hide": mPage.Visible = xlSheetHidden
         Case "show": Reveal PlanBook().Sheets(Unescaped(fields(1)))
         Case Else: Err.Raise EXPLAINED, , "The engine asked for something that this workbook can't do: " & fields(0) & "."
@@ -188,6 +190,7 @@ Private Sub ApplyStyle(ByVal area As Range, fields As Variant)
     If fields(STYLE_ALIGN) = "center" Then area.HorizontalAlignment = xlCenter
     If fields(STYLE_ALIGN) = "right" Then area.HorizontalAlignment = xlRight
     If fields(STYLE_WRAP) <> "" Then area.WrapText = True
+    If fields(STYLE_INDENT) <> "" Then area.IndentLevel = 1
 End Sub
 
 ' Excel refuses all of this on a computer without a printer. It is also slow to change.
@@ -195,6 +198,7 @@ Private Sub SetUpPrinting(fields As Variant)
     Dim i As Long
     On Error Resume Next
     FitOnePageWide mPage, fields(1) = "1"
+    If Not InCalc() And InStr(mNewSheets, "/" & mPage.Name & "/") > 0 Then AddFooter mPage
     mPage.ResetAllPageBreaks
     For i = 2 To UBound(fields)
         If InCalc() Then
@@ -204,6 +208,16 @@ Private Sub SetUpPrinting(fields As Variant)
         End If
     Next
     mPage.DisplayPageBreaks = False
+End Sub
+
+' A table whose first row stays in view prints it on every page, unless the user chose other rows.
+Private Sub RepeatHeaders()
+    On Error Resume Next
+    If InCalc() Then
+        CalcRepeatHeaders mPage
+    ElseIf mPage.PageSetup.PrintTitleRows = "" Then
+        mPage.PageSetup.PrintTitleRows = "$1:$1"
+    End If
 End Sub
 
 ' These belong to the window, which can change only the sheet that it shows.

@@ -69,6 +69,11 @@ Public Function LocalFormat(ByVal cell As Range, ByVal english As String) As Str
     cell.NumberFormat = before
 End Function
 
+' Excel garbles these codes while PrintCommunication is off.
+Public Sub AddFooter(ByVal page As Worksheet)
+    page.PageSetup.CenterFooter = "&A, page &P of &N"
+End Sub
+
 ' Excel refuses this without a printer, and is slow if it asks the printer about each change.
 Public Sub FitOnePageWide(ByVal page As Worksheet, ByVal isLandscape As Boolean)
     Dim program As Object ' late-bound, because not every host has PrintCommunication

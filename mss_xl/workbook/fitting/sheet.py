@@ -21,7 +21,7 @@ from mss_xl.workbook.fitting.verdict import (
 from mss_xl.workbook.keeping.journal import journal
 from mss_xl.workbook.report import theme
 from mss_xl.workbook.report.figures import PERCENT, SCIENTIFIC, number_format
-from mss_xl.workbook.report.page import Column, Page
+from mss_xl.workbook.report.page import Column, Page, first_rows
 from mss_xl.workbook.report.problems import list_warnings
 
 FIT = "Fit"
@@ -91,18 +91,18 @@ def _times(page: Page, fit: Fit) -> None:
         rise = [1.1**f.alpha.value - 1 if f.alpha and f.is_alpha_usable else None for f in fits]
         columns.append(Column("At the usual load of", loads))
         columns.append(Column("Failures at 10% more load", rise, "+0%;-0%;0%"))
-    page.heading(
-        "How long each machine runs, and stands",
+    page.listing(
+        "How long each machine runs, and how long its repairs take",
         "MTBF is the mean running time between failures, and MTTR the mean time to repair. 19 "
         "times in 20 the true figure lies between 'from' and 'to'. An empty cell is not known.",
+        columns,
     )
-    page.table(columns)
 
 
 def _notes(page: Page, fit: Fit) -> None:
     if noted := {name: " ".join(notes_of(f)) for name, f in fit.fits.items() if notes_of(f)}:
         page.heading("What the log can't tell")
-        page.table(
+        page.long_table(
             [
                 Column("Machine", list(noted), is_text=True),
                 Column("Why, and what would help", list(noted.values()), is_text=True),
@@ -113,16 +113,16 @@ def _notes(page: Page, fit: Fit) -> None:
 def _rates(page: Page, fit: Fit, has_loads: bool) -> None:
     fits, per = list(fit.fits.values()), f"Rates are per {fit.time_unit.removesuffix('s')}."
     machines = Column("Machine", list(fit.fits), is_text=True)
-    page.heading("Rates", per, rows=min(len(fits) + 2, 12))
+    page.heading("Rates", per, rows=first_rows(len(fits)))
     failures, repairs = [f.failure_rate for f in fits], [f.repair_rate for f in fits]
-    page.table(
+    page.long_table(
         [machines, *_with_range("Failure rate", failures), *_with_range("Repair rate", repairs)]
     )
     if has_loads:
         hint = "The failure rate is k × load^Alpha. It is not known outside the loads in the log."
         ranges = [f.history.load_range if f.history.has_loads else (None, None) for f in fits]
-        page.heading("Failure curves", hint, rows=min(len(fits) + 2, 12))
-        page.table(
+        page.heading("Failure curves", hint, rows=first_rows(len(fits)))
+        page.long_table(
             [
                 machines,
                 *_with_range("Alpha", (each.alpha for each in fits), "0.00"),
@@ -139,7 +139,7 @@ def _changes(page: Page, updates: Sequence[Update], is_applied: bool) -> None:
         "Where the log can't tell Alpha, yours is kept, and only the rate is fitted to it. "
         "A log without loads is taken to be from the Baseline load.",
     )
-    page.table(
+    page.long_table(
         [
             Column("Machine", [update.machine for update in updates], is_text=True),
             Column("Column", [update.header for update in updates], is_text=True, span=2),

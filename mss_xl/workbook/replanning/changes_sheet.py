@@ -8,7 +8,8 @@ from mss_xl.model.past import Balance
 from mss_xl.model.plan import Plan
 from mss_xl.workbook.drawing import ResultSheet
 from mss_xl.workbook.report.figures import money
-from mss_xl.workbook.report.page import Column, Page, fitting_width
+from mss_xl.workbook.report.page import Column, Page
+from mss_xl.workbook.report.text_size import fitting_width
 
 CHANGES = "Changes"
 

@@ -16,7 +16,7 @@ def as_read(problem: Problem) -> list[str]:
 
 
 def draw_reading(page: Page, problem: Problem) -> None:
-    """Where the demand came from, and which machines never fail."""
+    """Draw how each sheet was read, and which machines never fail."""
     if sentences := _sentences(problem):
         page.heading("How the input was read")
         for sentence in sentences:
@@ -27,13 +27,11 @@ def draw_routes(page: Page, problem: Problem) -> None:
     """A table of the ways to get each product."""
     if routes := routes_as_read(problem):
         hint = 'A unit passes every line that is joined by "then". After "or" comes another way.'
-        page.heading("Routes, as they were read", hint, rows=len(routes) + 1)
-        page.table(
-            [
-                Column("Product", list(routes), is_text=True),
-                Column("Is made on, or bought", list(routes.values()), is_text=True),
-            ]
-        )
+        columns = [
+            Column("Product", list(routes), is_text=True),
+            Column("Is made on, or bought", list(routes.values()), is_text=True),
+        ]
+        page.listing("Routes, as they were read", hint, columns)
 
 
 def routes_as_read(problem: Problem) -> dict[str, str]:

@@ -17,7 +17,8 @@ from mss_xl.workbook.drawing import Area, ResultSheet, Style
 from mss_xl.workbook.report import theme
 from mss_xl.workbook.report.figures import amount
 from mss_xl.workbook.report.freshness import draw_notice
-from mss_xl.workbook.report.page import Page, fitting_width, text_width
+from mss_xl.workbook.report.page import Page
+from mss_xl.workbook.report.text_size import fitting_width, text_width
 from mss_xl.workbook.report.timetable import Entry, moment_at
 
 GANTT = "Gantt"
@@ -255,9 +256,18 @@ def _fits(label: str, area: Area, size: float = _LABEL_SIZE) -> bool:
 
 
 def _fitting(labels: Sequence[str], area: Area) -> str:
-    """A label must not run on over the next bar. A name that is cut keeps both its ends."""
-    name = labels[-1] if labels else ""
-    cut = (
-        f"{name[: n - n // 2]}…{name[len(name) - n // 2 :]}" for n in range(len(name) - 1, 1, -1)
-    )
-    return next((label for label in (*labels, *cut) if _fits(label, area)), "")
+    """The longest label that doesn't run on over the next bar."""
+    cut = _cuts(labels[-1] if labels else "")
+    return next((label for label in chain(labels, cut) if _fits(label, area)), "")
+
+
+def _cuts(name: str) -> Iterator[str]:
+    """Ever shorter forms of a name. They keep both its ends, but first any code that begins it."""
+    first_word = name.partition(" ")[0] if " " in name else ""
+    code = first_word if any(map(str.isdigit, first_word)) else ""
+    for kept in range(len(name) - 1, len(code) + 2 if code else 1, -1):
+        head = max(kept - kept // 2, len(code))
+        yield f"{name[:head]}…{name[len(name) - kept + head :]}"
+    if code:
+        yield code
+        yield from (f"…{code[start:]}" for start in range(2, len(code) - 1))

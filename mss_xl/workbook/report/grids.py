@@ -13,7 +13,7 @@ from mss_xl.plant.failure import Floats
 from mss_xl.workbook.drawing import Area
 from mss_xl.workbook.report import theme
 from mss_xl.workbook.report.figures import number_format
-from mss_xl.workbook.report.page import Column, Page
+from mss_xl.workbook.report.page import Column, Page, first_rows
 
 Highlight = tuple[np.ndarray, Mapping[str, Any]]
 """Which cells stand out, and the fields of Style that make them."""
@@ -116,7 +116,7 @@ class Grids:
         """With `least_rows`, it starts on this printed page even if it can't end there."""
         self._page, self._periods = page, [period.name for period in problem.periods]
         self._names = Column(kind, names, is_text=True)
-        page.heading(title, hint, rows=least_rows or len(names) + 1)
+        page.heading(title, hint, rows=least_rows or first_rows(len(names)))
 
     def draw(
         self,
@@ -138,13 +138,13 @@ class Grids:
         for start in range(0, len(periods), across):
             if start:
                 page.gap()
-                page.keep_together(len(grid) + 1)
+                page.keep_together(first_rows(len(grid)))
             band = range(len(periods))[start : start + across]
             columns = [Column(periods[t], grid[:, t].tolist(), style) for t in band]
             last = [summary] if band.stop >= len(periods) else []
-            body = page.table([self._names, *columns, *last])
+            rows = page.long_table([self._names, *columns, *last])
             for chosen, look in highlights:
                 for row, column in np.argwhere(chosen[:, band]).tolist():
-                    page.restyle(body.top + row, 2 + column, **look)
-            bands.append(Area(body.top, 2, body.bottom, 1 + len(band)))
+                    page.restyle(rows[row], 2 + column, **look)
+            bands.append(Area(rows[0], 2, rows[-1], 1 + len(band)))
         return bands

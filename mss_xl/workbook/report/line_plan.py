@@ -25,7 +25,8 @@ from mss_xl.workbook.report.figures import (
 )
 from mss_xl.workbook.report.freshness import draw_notice
 from mss_xl.workbook.report.grids import CHANGED, loads_hint, shown_machines
-from mss_xl.workbook.report.page import ROW_HEIGHT, Column, Page, areas_by_header, fitting_width
+from mss_xl.workbook.report.page import ROW_HEIGHT, Column, Page, areas_by_header
+from mss_xl.workbook.report.text_size import fitting_width
 from mss_xl.workbook.report.timetable import Entry, days_of, moment_at
 
 LINE_PLAN = "Line plan"
@@ -33,6 +34,8 @@ NOT_A_SCHEDULE = "Rough cut: these are totals by period, and not a schedule that
 
 _COLUMNS, _CHART_FROM = 12, 8
 _MACHINES_ACROSS = _COLUMNS // 2
+_RUNS_TOGETHER = 12
+"""So many fit on a printed page, even if their notes take two lines."""
 _SLIGHT = 0.001
 """As a share of a period. Less overtime, or less waiting, comes of rounding."""
 _CHART_ROWS = (11, 14)
@@ -71,8 +74,7 @@ def line_plan_sheet(
 ) -> tuple[ResultSheet, dict[str, int]]:
     """The sheet Line plan, and the row in which each line with any work starts."""
     problem, lines = plan.problem, plan.problem.routing.line_names
-    page = Page(LINE_PLAN, _COLUMNS, fitting_width([p.name for p in problem.periods], 12, 24), 10)
-    page.sheet.may_be_renamed = True
+    page = _page(problem)
     what = NOT_A_SCHEDULE if problem.settings.rough_cut else "What each line runs, in order."
     page.banner(LINE_PLAN, f"{what} Times are in {problem.settings.time_unit}.")
     draw_notice(page, is_unchanged)
@@ -94,6 +96,16 @@ def line_plan_sheet(
         _draw_times(page, plan, line)
         _draw_loads(page, plan, line)
     return page.sheet, tops
+
+
+def _page(problem: Problem) -> Page:
+    """An empty page with room for the products' names, in their own column and in the notes."""
+    page = Page(LINE_PLAN, _COLUMNS, fitting_width([p.name for p in problem.periods], 12, 24), 10)
+    page.sheet.may_be_renamed = True
+    names = fitting_width([product.name for product in problem.products], 0, 36)
+    page.sheet.column_widths[2] += max(0, names - 20)
+    page.sheet.column_widths[page.right] += max(0, names - 11)
+    return page
 
 
 def _totals(entries: Sequence[Entry]) -> list[Entry]:
@@ -118,7 +130,7 @@ def _draw_times(page: Page, plan: Plan, line: int) -> None:
     hint = "The other columns add up to Length and Overtime."
     hint += " Running includes the usual breakdowns." * can_fail(plan.problem)
     title = f"How {plan.problem.routing.line_names[line]} spends its time"
-    page.heading(title, hint, rows=_CHART_ROWS[0])
+    page.heading(title, hint, rows=max(_CHART_ROWS[0], len(periods) + 2))
     top = page.row
     columns = [Column("Period", periods, is_text=True)]
     columns += (Column(header, row.round(9).tolist(), style) for header, row in times.items())
@@ -161,15 +173,21 @@ def _draw_loads(page: Page, plan: Plan, line: int) -> None:
 
 
 def _draw_runs(page: Page, plan: Plan, line: int, by_period: Sequence[Sequence[Entry]]) -> None:
-    """The first period has a table of its own. Each page says whose runs it holds."""
+    """Draw a line's runs, with the first period in a table of its own.
+
+    Each printed page names the line and the period that it starts with.
+    """
     problem, name = plan.problem, plan.problem.routing.line_names[line]
     everything = [entry for entries in by_period for entry in entries]
     quantities = number_format([entry.quantity for entry in everything], zero="–")
     hours = time_format(max(entry.end for entry in everything))
-    for t, entries in enumerate(by_period):
+    blocks = (
+        (t, start, entries[start : start + _RUNS_TOGETHER])
+        for t, entries in enumerate(by_period)
+        for start in range(0, len(entries) or 1, _RUNS_TOGETHER)
+    )
+    for t, start, entries in blocks:
         period, rows = problem.periods[t].name, max(1, len(entries))
-        if has_header := t < 2 or not page.has_room(rows):
-            page.heading(f"What {name} runs {'later' if t else f'in {period}'}", rows=rows + 1)
         is_closed = not plan.timed.lines.length[line, t]
         notes = [" ".join(_notes(plan, entry)) for entry in entries]
         blank: list[Content] = [None] * rows
@@ -183,6 +201,9 @@ def _draw_runs(page: Page, plan: Plan, line: int, by_period: Sequence[Sequence[E
             Column("Made", blank),
             Column("Note", notes or ["Closed." if is_closed else "Nothing to run."], is_text=True),
         ]
+        needed = sum(page.row_heights(columns)) / ROW_HEIGHT
+        if has_header := (t < 2 and not start) or not page.has_room(needed):
+            page.heading(f"What {name} runs {'later' if t else f'in {period}'}", rows=needed + 1)
         body = page.table(columns, has_header=has_header, is_shaded=t % 2 == 0 if t else None)
         page.restyle(body.top, 1, bold=True)
         for row, entry in enumerate(entries, body.top):
@@ -220,7 +241,7 @@ def _time_text(problem: Problem, period: int, wall: float) -> str:
 def _notes(plan: Plan, entry: Entry) -> Iterator[str]:
     problem, routing = plan.problem, plan.problem.routing
     if entry.is_maintenance:
-        yield "The line stands for maintenance."
+        yield "The line stops for maintenance."
         return
     if not problem.settings.rough_cut:
         yield from _setup_notes(plan, entry)

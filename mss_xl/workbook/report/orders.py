@@ -24,6 +24,8 @@ from mss_xl.workbook.report.timetable import moment_at
 
 ORDERS = "Orders"
 NOT_IN_PLAN = "Not in this plan"
+_SAFE = 0.9
+"""An order with a lower chance of being on time is at risk."""
 _MOST_ROWS = 1_048_575
 _NO_ORDER = Order("", 0)
 
@@ -41,12 +43,21 @@ def orders_sheet(plan: Plan, explanation: Explanation) -> ResultSheet:
     if failing := int(falls_short(plan)[shown].sum()):
         late = replace(theme.FIGURE, number_format=padded(columns[6].number_format), **theme.LATE)
         sheet.styles.append((Area(2, 7, 1 + failing, 7), late))
+    risky = replace(theme.FIGURE, number_format=padded("0%"), fill=theme.FULL)
+    for row in (2 + np.flatnonzero(is_at_risk(plan)[shown])).tolist():
+        sheet.styles.append((Area(row, 8, row, 8), risky))
     return replace(sheet, key_headers=("Order", "Customer", "Product", "Due"))
 
 
 def falls_short(plan: Plan) -> Flags:
     """By order: whether it is late, or some of it is given up."""
     return plan.deliveries.is_late | (plan.deliveries.given_up > 0)
+
+
+def is_at_risk(plan: Plan) -> Flags:
+    """By order: whether it is on time in the plan, but breakdowns may well make it late."""
+    is_kept, shares = ~falls_short(plan), chances(plan)
+    return is_kept & (shares is not None and shares < _SAFE)
 
 
 def chances(plan: Plan) -> Floats | None:

@@ -111,15 +111,14 @@ def draw_on_time(page: Page, plan: Plan) -> None:
     columns = [
         Column("Product", [problem.products[p].name for p in order], is_text=True),
         *(Column(header, row[order].tolist(), PERCENT) for header, row in shares.items()),
-        Column("Give or take", margins[order].tolist(), PERCENT),
+        Column("±", margins[order].tolist(), PERCENT),
     ]
     if targets.any():
         columns.append(Column("Target", [t or "–" for t in targets[order].tolist()], PERCENT))
-    hint = "The share of each product's demand that is delivered on time."
-    page.heading("On time, with breakdowns", hint, rows=len(order) + 1)
-    body = page.table(columns)
+    hint = "The share of each product's demand that is delivered on time. ± is the sampling error."
+    rows = page.listing("On time, with breakdowns", hint, columns)
     for row in np.flatnonzero(missed_targets(problem, outlook)[order]).tolist():
-        page.restyle(body.top + row, 3, **theme.LATE)
+        page.restyle(rows[row], 3, **theme.LATE)
 
 
 def _outlook(plan: Plan) -> Outlook:

@@ -1,23 +1,28 @@
 """Lays out a result sheet from the top down, so that nothing is cut off on screen or on paper."""
 
 import math
-import unicodedata
 from collections.abc import Sequence
 from dataclasses import replace
+from itertools import accumulate, islice, takewhile
 from typing import Any, NamedTuple
 
 from mss_xl.workbook.cells import Position
 from mss_xl.workbook.drawing import Area, Content, Formula, ResultSheet, Style
 from mss_xl.workbook.report import theme
 from mss_xl.workbook.report.figures import number_format, padded, shown_width
+from mss_xl.workbook.report.text_size import line_count
 
 ROW_HEIGHT = 18
 CHART_ROWS = 12
+INDENT = 1.3
+"""In characters."""
 
 _TALLEST_ROW = 409
 _LONGEST_TEXT = 8_000
 """Excel refuses more in a block of cells."""
-_FIRST_ROWS = 7
+_LONGEST_FORMATTED = 255
+"""Excel shows a longer text that has a number format as ####."""
+_FIRST_ROWS, _LONGEST_UNSPLIT = 7, 16
 _POINTS_PER_CHARACTER, _PADDING = 5.25, 0.71
 _PAPER_WIDTH = 740
 """In points, inside the margins of a landscape page. A narrower sheet is not enlarged."""
@@ -39,7 +44,10 @@ class Column(NamedTuple):
 
 
 class Page:
-    """A wide first column for names, then `columns` equal ones, which widen to fit any number."""
+    """A result sheet that is being laid out.
+
+    It has a wide first column for names, then `columns` equal ones, which widen to fit any number.
+    """
 
     def __init__(
         self, name: str, columns: int = 12, name_width: float = 24, width: float = 12
@@ -49,17 +57,18 @@ class Page:
         self.sheet = ResultSheet(name, column_widths=widths)
         self.row = 1
         """The first free row."""
-        self._page_top = 1
+        self._page_top, self._title = 1, ""
         self._style_of: dict[Position, int] = {}
 
     def banner(self, title: str, subtitle: str) -> None:
         self.text(title, theme.TITLE, padding=4)
         self.text(subtitle, theme.SUBTITLE, padding=5)
 
-    def heading(self, title: str, hint: str = "", rows: int = 3) -> None:
+    def heading(self, title: str, hint: str = "", rows: float = 3) -> None:
         """Write a heading. It starts a new page unless the next `rows` rows fit on this one."""
         self.gap(8)
         self.keep_together(rows + 2 + bool(hint))
+        self._title = title
         self.text(title, theme.HEADING)
         if hint:
             self.text(hint, theme.HINT)
@@ -91,15 +100,46 @@ class Page:
             {"fill": theme.PALE_GREY} if (row % 2 if is_shaded is None else is_shaded) else {}
             for row in range(count)
         ]
-        edges = [left]
-        for column in columns:
-            edges.append(edges[-1] + column.span)
-        if columns[-1].is_text:
-            edges[-1] = self.right + 1
+        edges = self._edges(columns, left)
         for column, first, beyond in zip(columns, edges, edges[1:], strict=False):
             self._column(column, Area(top, first, top + count - 1, beyond - 1), looks, has_header)
         self.row = top + count
         return Area(top, left, self.row - 1, edges[-1] - 1)
+
+    def long_table(self, columns: Sequence[Column]) -> list[int]:
+        """Draw a table with its headings on every printed page, and return its rows' numbers.
+
+        A short one is never split. A long one can't feed a chart.
+        """
+        heights = self.row_heights(columns)
+        columns = [c if c.is_text else c._replace(number_format=_format(c)) for c in columns]
+        rows: list[int] = []
+        while True:
+            start, count = len(rows), len(heights)
+            if count > _LONGEST_UNSPLIT:
+                room = self._paper_height - self._used_height() - 2 * ROW_HEIGHT
+                fitting = takewhile(room.__ge__, accumulate(islice(heights, start, None)))
+                count = max(1, len(list(fitting)))
+            body = self.table([c._replace(values=c.values[start : start + count]) for c in columns])
+            rows += range(body.top, body.bottom + 1)
+            if len(rows) == len(heights):
+                return rows
+            self.new_page()
+            self.text(f"{self._title}, continued", theme.HEADING)
+
+    def listing(self, title: str, hint: str, columns: Sequence[Column]) -> list[int]:
+        """Draw a heading over a `long_table`, and return the rows' numbers."""
+        self.heading(title, hint, first_rows(len(columns[0].values)))
+        return self.long_table(columns)
+
+    def row_heights(self, columns: Sequence[Column]) -> list[float]:
+        """The height that each row of a table would have, in points."""
+        edges, lines = self._edges(columns, 1), [1] * len(columns[0].values)
+        for column, first, beyond in zip(columns, edges, edges[1:], strict=False):
+            if column.is_text:
+                own = (self._lines(v, first, beyond - 1, theme.TABLE_TEXT) for v in column.values)
+                lines = list(map(max, lines, own))
+        return [_height(count, theme.TABLE_TEXT) for count in lines]
 
     def frames(self, count: int, rows: int = CHART_ROWS) -> list[Area]:
         """Room for charts, side by side across the page."""
@@ -118,21 +158,15 @@ class Page:
         ]
         return [Area(top, edges[i] + 1, self.row - 1, edges[i + 1]) for i in range(count)]
 
-    def keep_together(self, rows: int) -> None:
-        """Starts a new printed page unless the next rows fit. A long table needs only a start."""
-        is_short = rows * ROW_HEIGHT < self._paper_height / 3
-        if not self.has_room(rows if is_short else _FIRST_ROWS):
+    def keep_together(self, rows: float) -> None:
+        """Start a new printed page unless the next rows fit. More than a page needs a start."""
+        if not self.has_room(rows if rows * ROW_HEIGHT <= self._paper_height else _FIRST_ROWS):
             self.new_page()
 
     def has_room(self, rows: float) -> bool:
         """Whether so many rows fit on the printed page, or it is still empty."""
-        used, height = 0.0, self._paper_height
-        for row in range(self._page_top, self.row):
-            if used + (more := self.sheet.row_heights.get(row, 0)) > height:
-                self.sheet.page_breaks.append(row)
-                self._page_top, used = row, 0.0
-            used += more
-        return not used or used + rows * ROW_HEIGHT <= height
+        used = self._used_height()
+        return not used or used + rows * ROW_HEIGHT <= self._paper_height
 
     def end_page_if_full(self) -> None:
         """Start a new printed page if this one is full.
@@ -161,44 +195,60 @@ class Page:
         self.sheet.links[row, column] = sheet, cell
         self.restyle(row, column, colour=theme.BLUE)
 
+    def _used_height(self) -> float:
+        """How much of the last printed page is taken. Pages that have run over get their breaks."""
+        used, height = 0.0, self._paper_height
+        for row in range(self._page_top, self.row):
+            if used + (more := self.sheet.row_heights.get(row, 0)) > height:
+                self.sheet.page_breaks.append(row)
+                self._page_top, used = row, 0.0
+            used += more
+        return used
+
+    def _edges(self, columns: Sequence[Column], left: int) -> list[int]:
+        """The sheet's column in which each of a table's starts, and the first one beyond them."""
+        edges = list(accumulate((column.span for column in columns), initial=left))
+        return [*edges[:-1], self.right + 1] if columns[-1].is_text else edges
+
     def _column(
         self, column: Column, body: Area, looks: Sequence[dict[str, Any]], has_header: bool
     ) -> None:
-        style = replace(theme.TEXT, number_format=theme.INDENTED)
+        style = theme.TABLE_TEXT
         if not column.is_text:
-            numbers = [value for value in column.values if isinstance(value, int | float)]
-            shown = column.number_format or number_format(numbers)
+            numbers, shown = _numbers(column), _format(column)
             style = replace(theme.FIGURE, number_format=padded(shown))
             ends = min(numbers, default=0), max(numbers, default=0)
             needed = max(shown_width(number, shown) for number in ends) + 2
             self.sheet.column_widths[body.left] += max(
                 0, needed - self._width(body.left, body.right)
             )
-        header = replace(theme.HEADER, align=style.align, number_format=style.number_format)
         if has_header:
             above = body._replace(top=body.top - 1, bottom=body.top - 1)
-            self.write(above, column.header, header, 5)
+            self.write(above, column.header, header_style(style), 5)
         if column.values:
             self.sheet.put(body.top, body.left, [[_clipped(value)] for value in column.values])
         for row, (value, look) in enumerate(zip(column.values, looks, strict=False), body.top):
             self._style_cell(Area(row, body.left, row, body.right), value, replace(style, **look))
 
     def _style_cell(self, area: Area, content: Content, style: Style, padding: float = 3) -> None:
-        sheet, lines = self.sheet, 1
-        if isinstance(content, str):
-            room = self._width(area.left, area.right) + _PADDING * (area.right - area.left)
-            room -= style.number_format == theme.INDENTED
-            lines = line_count(content, room * 11 / style.size / (1.04 if style.bold else 1))
+        sheet, lines = self.sheet, self._lines(content, area.left, area.right, style)
         if lines > 1:
-            # Excel shows a long text that has a number format as ####.
-            style = replace(style, wrap=True, number_format=Style.number_format)
+            style = replace(style, wrap=True)
+            if len(str(content)) > _LONGEST_FORMATTED:
+                style = replace(style, number_format=Style.number_format)
         # One line of text on the left simply runs on into the empty cells beside it.
         if area.right > area.left and (style.wrap or style.align in ("right", "center")):
             sheet.merges.append(area)
         self._style_of[area.top, area.left] = len(sheet.styles)
         sheet.styles.append((area, style))
-        height = min(_TALLEST_ROW, math.ceil(lines * style.size * 15 / 11 + padding))
+        height = _height(lines, style, padding)
         sheet.row_heights[area.top] = max(height, sheet.row_heights.get(area.top, 0))
+
+    def _lines(self, content: Content, left: int, right: int, style: Style) -> int:
+        if not isinstance(content, str):
+            return 1
+        room = self._width(left, right) + _PADDING * (right - left) - INDENT * style.indent
+        return line_count(content, room * 11 / style.size / (1.04 if style.bold else 1))
 
     @property
     def _paper_height(self) -> float:
@@ -209,6 +259,18 @@ class Page:
         return sum(self.sheet.column_widths[column] for column in range(left, right + 1))
 
 
+def first_rows(count: int) -> int:
+    """How many rows of a `long_table` must fit on the page where it starts, its header included."""
+    return count + 2 if count <= _LONGEST_UNSPLIT else _FIRST_ROWS
+
+
+def header_style(body: Style) -> Style:
+    """The style of a header that lines up with the cells below it."""
+    return replace(
+        theme.HEADER, align=body.align, indent=body.indent, number_format=body.number_format
+    )
+
+
 def areas_by_header(columns: Sequence[Column], body: Area) -> dict[str, Area]:
     """Each column's area by its header, for charts.
 
@@ -217,38 +279,17 @@ def areas_by_header(columns: Sequence[Column], body: Area) -> dict[str, Area]:
     return {c.header: body.column(i) for i, c in enumerate(columns, 1)}
 
 
-def fitting_width(names: Sequence[str], least: float, most: float) -> float:
-    """A column width for these names, within limits."""
-    return min(max(least, round(max(map(text_width, names)) + 2.5)), most)
+def _numbers(column: Column) -> list[float]:
+    return [value for value in column.values if isinstance(value, int | float)]
 
 
-def text_width(text: str) -> float:
-    """A text's width in the characters that columns are measured in, on the safe side."""
-    return sum(map(_character_width, text))
+def _format(column: Column) -> str:
+    return column.number_format or number_format(_numbers(column))
+
+
+def _height(lines: int, style: Style, padding: float = 3) -> int:
+    return min(_TALLEST_ROW, math.ceil(lines * style.size * 15 / 11 + padding))
 
 
 def _clipped(content: Content) -> Content:
     return content[:_LONGEST_TEXT] if isinstance(content, str) else content
-
-
-def line_count(text: str, room: float) -> int:
-    """How many lines a text takes when it wraps between words."""
-    room, lines = room - 0.7, 0
-    for paragraph in text.split("\n"):
-        lines, used = lines + 1, 0.0
-        for width in map(text_width, paragraph.split(" ")):
-            if used and used + width > room:
-                lines, used = lines + 1, 0.0
-            more, used = divmod(used + width, room)
-            lines, used = lines + int(more), used + 0.5
-    return lines
-
-
-def _character_width(character: str) -> float:
-    if unicodedata.east_asian_width(character) in "WF":
-        return 2.1
-    if character in "MWmw@%":
-        return 1.7
-    if character in " .,:;'!()-fijlrtI":
-        return 0.7 if character in "!()-frt" else 0.5
-    return 1.25 if character.isupper() else 1.02

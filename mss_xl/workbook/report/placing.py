@@ -22,7 +22,7 @@ def placed(outcome: Outcome, names: Collection[str], own: Collection[str]) -> Ou
     def home(sheet: ResultSheet) -> str:
         return home_of(sheet.name, names, own) if sheet.may_be_renamed else sheet.name
 
-    # An earlier list must not go on showing problems that have been mended.
+    # An earlier list must not go on showing problems that have been fixed.
     blanks = [*outcome.blanks, problems_sheet((), outcome.warnings)]
     sheets = {sheet.name: sheet for sheet in outcome.sheets}
     for blank in blanks:

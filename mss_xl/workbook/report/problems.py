@@ -23,7 +23,7 @@ def problems_sheet(
     look = theme.BAD if errors else theme.CAUTION if warnings else theme.GOOD
     page.text(problems_summary(errors, warnings), look, padding=12)
     if faults := [finding for finding in errors if not finding.is_advice]:
-        page.heading("Errors", "Mend these, then try again. Click a blue cell to go there.")
+        page.heading("Errors", "Fix these, then try again. Click a blue cell to go there.")
         _list_findings(page, faults)
     if advice := [finding for finding in errors if finding.is_advice]:
         page.heading("What would make a plan possible", "Click a blue cell to go there.")
@@ -54,14 +54,14 @@ def list_warnings(page: Page, warnings: Sequence[Finding]) -> None:
 
 def _list_findings(page: Page, findings: Sequence[Finding]) -> None:
     """A table of where, what, and what to do."""
-    body = page.table(
+    rows = page.long_table(
         [
             Column("Where", [str(f.place or "") for f in findings], is_text=True),
             Column("What", [f.message for f in findings], is_text=True, span=page.right * 3 // 5),
             Column("What to do", [f.remedy for f in findings], is_text=True),
         ]
     )
-    for row, finding in enumerate(findings, body.top):
+    for row, finding in zip(rows, findings, strict=True):
         # A place without a cell may be a file, or a sheet that is missing.
         if finding.place and finding.place.cell:
             page.link(row, 1, finding.place.sheet, finding.place.cell)

@@ -16,8 +16,9 @@ from mss_xl.workbook.report.freshness import draw_notice
 from mss_xl.workbook.report.grids import draw_loads, draw_products, periods_across, shown_machines
 from mss_xl.workbook.report.line_use import draw_lines, draw_use
 from mss_xl.workbook.report.orders import ORDERS
-from mss_xl.workbook.report.page import Column, Page, fitting_width
+from mss_xl.workbook.report.page import ROW_HEIGHT, Column, Page
 from mss_xl.workbook.report.problems import list_warnings
+from mss_xl.workbook.report.text_size import fitting_width
 from mss_xl.workbook.report.totals import draw_periods
 from mss_xl.workbook.report.verdict import Verdict
 
@@ -83,7 +84,7 @@ def results_sheet(
     _draw_topics(page, {topic: text for topic, text in verdict.details.items() if text})
     draw_influence(page, plan)
     if problem.reading:
-        page.heading("How the input was read")
+        page.heading("How the input was read", rows=problem.reading.count("\n") + 2)
         for line in problem.reading.splitlines():
             page.text(line)
     draw_routes(page, problem)
@@ -125,13 +126,12 @@ def _draw_delays(page: Page, title: str, delays: Sequence[Delay]) -> None:
     if len(delays) > _MOST_DELAYS:
         hint = f"The {_MOST_DELAYS} largest of {len(delays):,}. The sheet {ORDERS} has them all."
     delays = sorted(delays, key=lambda delay: -delay.most)[:_MOST_DELAYS]
-    page.heading(title, hint, rows=len(delays) + 1)
-    page.table(
-        [
-            Column("Product", [delay.product for delay in delays], is_text=True),
-            Column("From", [delay.first for delay in delays]),
-            Column("To", [delay.last for delay in delays]),
-            Column("Units", [delay.most for delay in delays]),
-            Column("Reason", list(map(reason_text, delays)), is_text=True),
-        ]
-    )
+    columns = [
+        Column("Product", [delay.product for delay in delays], is_text=True),
+        Column("From", [delay.first for delay in delays]),
+        Column("To", [delay.last for delay in delays]),
+        Column("Units", [delay.most for delay in delays]),
+        Column("Reason", list(map(reason_text, delays)), is_text=True),
+    ]
+    page.heading(title, hint, rows=sum(page.row_heights(columns)) / ROW_HEIGHT + 1)
+    page.table(columns)

@@ -11,12 +11,13 @@ from mss_xl.model.plan import Plan
 from mss_xl.workbook.drawing import Area, Content, ResultSheet
 from mss_xl.workbook.report import theme
 from mss_xl.workbook.report.figures import PERCENT, number_format, padded, shown_width
-from mss_xl.workbook.report.page import Column, line_count, text_width
+from mss_xl.workbook.report.page import INDENT, Column, header_style
+from mss_xl.workbook.report.text_size import line_count, text_width
 
 PRODUCTION, LOADS, PURCHASES = "Production", "Loads", "Purchases"
 _PURCHASE_TEXTS = ("Order in", "Product", "Route", "Arrives in")
 LOT_SIZE, LOAD = "Lot size", "Load"
-_NARROWEST, _WIDEST, _PORTRAIT_WIDTH = 11, 70, 110
+_NARROWEST, _WIDEST, _PORTRAIT_WIDTH = 11, 56, 110
 
 
 def production_sheet(plan: Plan) -> ResultSheet:
@@ -112,13 +113,13 @@ def plain_table(name: str, columns: Sequence[Column], keys: int) -> ResultSheet:
     sheet.key_headers = [column.header for column in columns[:keys]]
     for index, column in enumerate(columns, 1):
         sheet.column_widths[index] = width = _width(column)
-        style = replace(theme.TEXT, number_format=theme.INDENTED)
+        style = theme.TABLE_TEXT
         if not column.is_text:
             style = replace(theme.FIGURE, number_format=padded(column.number_format))
-        header = replace(theme.HEADER, align=style.align, number_format=style.number_format)
+        header = header_style(style)
         if column.is_text and width == _WIDEST:
-            style = replace(theme.TEXT, wrap=True)
-            _make_room(sheet, column, width)
+            style = replace(style, wrap=True)
+            _make_room(sheet, column, width - INDENT)
         sheet.styles.append((Area(1, index, 1, index), header))
         if column.values:
             sheet.styles.append((Area(2, index, len(rows), index), style))

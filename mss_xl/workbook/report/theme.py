@@ -34,18 +34,17 @@ COLOURS = {
 LATE: dict[str, Any] = {"colour": RED, "fill": PALE_RED}
 """The fields of Style for what is late, or misses its target."""
 
-INDENTED = 'General;-General;General;"  "@'
-"""A number format that keeps a line of text clear of its cell's left edge."""
-
-TITLE = Style(bold=True, size=18, colour=WHITE, fill=NAVY, number_format='0;-0;0;" "@')
-SUBTITLE = Style(colour=WHITE, fill=NAVY, number_format=INDENTED)
-SECTION = Style(bold=True, size=16, colour=NAVY, fill=PALE_BLUE, number_format=INDENTED)
+_INDENTED: dict[str, Any] = {"align": "left", "indent": True}
+TITLE = Style(bold=True, size=18, colour=WHITE, fill=NAVY, **_INDENTED)
+SUBTITLE = Style(colour=WHITE, fill=NAVY, **_INDENTED)
+SECTION = Style(bold=True, size=16, colour=NAVY, fill=PALE_BLUE, **_INDENTED)
 HEADING = Style(bold=True, size=13, colour=NAVY)
 TEXT = Style(align="left")
+TABLE_TEXT = Style(**_INDENTED)
 HINT = Style(colour=GREY, size=10, align="left")
 REMARK = Style(bold=True, colour=BLUE, align="left")
 HEADER = Style(bold=True, size=10, colour=WHITE, fill=NAVY, align="right", wrap=True)
 FIGURE = Style(align="right")
-GOOD = Style(bold=True, size=13, colour=GREEN, fill=PALE_GREEN, number_format=INDENTED)
-CAUTION = Style(bold=True, size=13, colour="8A5300", fill=PALE_AMBER, number_format=INDENTED)
-BAD = Style(bold=True, size=13, colour=RED, fill=PALE_RED, number_format=INDENTED)
+GOOD = Style(bold=True, size=13, colour=GREEN, fill=PALE_GREEN, **_INDENTED)
+CAUTION = Style(bold=True, size=13, colour="8A5300", fill=PALE_AMBER, **_INDENTED)
+BAD = Style(bold=True, size=13, colour=RED, fill=PALE_RED, **_INDENTED)

@@ -17,11 +17,9 @@ from mss_xl.workbook.report.advice import what_would_help
 from mss_xl.workbook.report.as_read import never_failing
 from mss_xl.workbook.report.figures import amount, listed, money
 from mss_xl.workbook.report.line_plan import NOT_A_SCHEDULE
-from mss_xl.workbook.report.orders import chances, worst_first
+from mss_xl.workbook.report.orders import chances, is_at_risk, worst_first
 
 _MOST_NAMED = 4
-_SAFE = 0.9
-"""An order with a lower chance of being on time is worth naming."""
 
 
 class Verdict(NamedTuple):
@@ -191,11 +189,10 @@ def _days_late(plan: Plan, n: int) -> str:
 
 
 def _least_safe(plan: Plan) -> str:
-    """The orders that are on time in the plan, and that breakdowns may well make late."""
+    """A sentence that names the orders at risk, the least safe first."""
     if (shares := chances(plan)) is None:
         return ""
-    orders = plan.deliveries
-    risky = np.flatnonzero((shares < _SAFE) & ~orders.is_late & (orders.given_up == 0))
+    risky = np.flatnonzero(is_at_risk(plan))
     risky = risky[np.argsort(shares[risky], kind="stable")].tolist()
     named = [f"{_order(plan, n)} ({shares[n]:.0%})" for n in risky[: _MOST_NAMED + 1]]
     parts = listed([*named, *[""] * (len(risky) - len(named))], _MOST_NAMED)

@@ -11,19 +11,22 @@ from mss_xl.workbook.report.figures import PERCENT, money, number_format
 from mss_xl.workbook.report.grids import Grids, periods_across
 from mss_xl.workbook.report.page import Column, Page
 from mss_xl.workbook.report.problems import list_warnings
+from mss_xl.workbook.report.text_size import fitting_width
 from mss_xl.workbook.risk.verdict import COMFORTABLE, look, risky_periods, sentences
 
 RISK = "Risk"
 EARLIER_PLAN = "OUT OF DATE: this sheet is about an earlier plan. Simulate again."
 COST_BANDS = 12
 DURATION = '#,##0.00;;"–"'
-UP_TO_CERTAIN = '[<1.0001]0.0%;""'
+UP_TO_CERTAIN = '[<1.0001]0%;""'
 """A chart's axis may reach past 100%, but a chance doesn't."""
 
 
 def risk_sheet(simulation: Simulation, is_same_plan: str) -> ResultSheet:
     """The sheet Risk. `is_same_plan` is a formula's test that the workbook still holds the plan."""
-    page = Page(RISK, periods_across(len(simulation.problem.periods)) + 1, name_width=29, width=9.5)
+    problem = simulation.problem
+    names = [*problem.routing.line_names, *(product.name for product in problem.products)]
+    page = Page(RISK, periods_across(len(problem.periods)) + 1, fitting_width(names, 29, 36), 9.5)
     page.banner(
         "Breakdown risk",
         f"The plan that costs {money(simulation.cost['planned'])}, in {simulation.runs:,} "
@@ -38,7 +41,7 @@ def risk_sheet(simulation: Simulation, is_same_plan: str) -> ResultSheet:
     left, right = page.frames(2)
     list_warnings(page, simulation.warnings)
     page.sheet.charts.append(_periods(page, simulation, left))
-    if len(simulation.problem.routing.line_names) > 1:
+    if len(problem.routing.line_names) > 1:
         _lines(page, simulation)
     _products(page, simulation)
     _cost(page, simulation)
@@ -62,9 +65,9 @@ def _periods(page: Page, simulation: Simulation, frame: Area) -> Chart:
     )
     columns = [
         Column("Period", names, is_text=True),
-        Column("Chance to finish its own work", figures["completion"], PERCENT),
+        Column("Chance to finish its own work", figures["completion"], PERCENT, span=2),
         Column("±", figures["completion_margin"], PERCENT),
-        Column("Chance to finish carried work too", figures["caught_up"], PERCENT),
+        Column("Chance to finish carried work too", figures["caught_up"], PERCENT, span=2),
         Column("±", figures["caught_up_margin"], PERCENT),
     ]
     if has_several_lines:
@@ -73,7 +76,7 @@ def _periods(page: Page, simulation: Simulation, frame: Area) -> Chart:
         named = [
             lines[n] if chance < 1 else "–" for n, chance in zip(weakest, chances, strict=True)
         ]
-        columns.append(Column("Line most often behind", named, "General", span=2))
+        columns.append(Column("Line most often behind", named, "General", span=3))
     else:
         margins = figures["capacity_mean_margin"]
         columns += [
@@ -92,7 +95,7 @@ def _periods(page: Page, simulation: Simulation, frame: Area) -> Chart:
     periods = body.column(1)
     series = [
         Series("Its own work", periods, body.column(2), "column", theme.BLUE),
-        Series("Carried work too", periods, body.column(4), "column", theme.SILVER),
+        Series("Carried work too", periods, body.column(5), "column", theme.SILVER),
     ]
     if level:
         series.append(
@@ -109,16 +112,15 @@ def _lines(page: Page, simulation: Simulation) -> None:
     columns = [
         Column("Line", problem.routing.line_names, is_text=True),
         Column("Riskiest period", riskiest, is_text=True, span=2),
-        Column("Chance to finish its own work then", chance.min(axis=1).tolist(), PERCENT),
-        Column("In an average period", chance.mean(axis=1).tolist(), PERCENT),
-        Column(f"Average {unit} behind", behind.mean(axis=1).tolist(), DURATION),
+        Column("Chance to finish its own work then", chance.min(axis=1).tolist(), PERCENT, span=2),
+        Column("In an average period", chance.mean(axis=1).tolist(), PERCENT, span=2),
+        Column(f"Average {unit} behind", behind.mean(axis=1).tolist(), DURATION, span=2),
     ]
     if problem.settings.catch_up_with_overtime:
         overtime = by_line["catch_up_overtime"].sum(axis=1).tolist()
-        columns.append(Column(f"Overtime {unit} to catch up", overtime, DURATION))
+        columns.append(Column(f"Overtime {unit} to catch up", overtime, DURATION, span=2))
     hint = "A line is also behind at a period's end when it waits for components or another step."
-    page.heading("Line by line", hint, rows=len(chance) + 3)
-    page.table(columns)
+    page.listing("Line by line", hint, columns)
     hint, names = f"Yellow is below {COMFORTABLE:.0%}.", list(problem.routing.line_names)
     grids = Grids(page, problem, "Chance that each line finishes its work", hint, "Line", names)
     lowest = Column("Lowest", chance.min(axis=1).tolist())
@@ -129,16 +131,14 @@ def _products(page: Page, simulation: Simulation) -> None:
     problem, targets = simulation.problem, on_time_targets(simulation.problem)
     is_sold = problem.arrays.demand.sum(axis=1) > 0
     shown = np.flatnonzero(is_sold | ~problem.requirements.is_component)
+    shown = shown[np.argsort(simulation.by_product["fill_rate"][shown], kind="stable")]
     figures = {name: values[shown].tolist() for name, values in simulation.by_product.items()}
-    page.heading(
-        "Product by product", "On time is the share of demand that is delivered by its day."
-    )
     columns = [
         Column("Product", [problem.products[p].name for p in shown.tolist()], is_text=True),
         Column("On time", figures["fill_rate"], "0.00%"),
         Column("±", figures["fill_rate_margin"], "0.00%"),
-        Column("On time in the plan", figures["planned_fill_rate"], "0.00%"),
-        Column("Chance of ever being late", figures["ever_late"], PERCENT),
+        Column("On time in the plan", figures["planned_fill_rate"], "0.00%", span=2),
+        Column("Chance of ever being late", figures["ever_late"], PERCENT, span=2),
         Column("±", figures["ever_late_margin"], PERCENT),
     ]
     if targets.any():
@@ -146,10 +146,11 @@ def _products(page: Page, simulation: Simulation) -> None:
             Column("On-time target", [t or "–" for t in targets[shown].tolist()], "0.00%")
         )
     if any(figures["lost_mean"]):
-        columns.append(Column("Average units given up", figures["lost_mean"]))
-    body = page.table(columns)
+        columns.append(Column("Average units given up", figures["lost_mean"], span=2))
+    hint = "The worst come first. On time is the share of demand that is delivered by its day."
+    rows = page.listing("Product by product", hint, columns)
     for row in np.flatnonzero(missed_targets(problem, simulation.outlook)[shown]).tolist():
-        page.restyle(body.top + row, 2, **theme.LATE)
+        page.restyle(rows[row], 2, **theme.LATE)
 
 
 def _cost(page: Page, simulation: Simulation) -> None:
@@ -172,7 +173,10 @@ def _cost(page: Page, simulation: Simulation) -> None:
 
 
 def _cost_bands(page: Page, simulation: Simulation, frame: Area) -> Chart:
-    """The first and the last band are open, so that one freak replay doesn't squeeze the rest."""
+    """Draw how many replays fall into each band of cost, and return the chart of that.
+
+    The first and the last band are open, so that one rare replay doesn't squeeze the rest.
+    """
     costs = simulation.run_costs
     edges = _round_edges(*np.quantile(costs, [0.005, 0.995]))
     shares = np.bincount(np.digitize(costs, edges), minlength=len(edges) + 1) / len(costs)
@@ -185,8 +189,8 @@ def _cost_bands(page: Page, simulation: Simulation, frame: Area) -> Chart:
     body = page.table(
         [Column("Total cost", labels, is_text=True), Column("Replays", shares.tolist(), PERCENT)]
     )
-    series = Series("Share of replays", body.column(1), body.column(2), "column", theme.NAVY)
-    return Chart("Total cost: share of replays", frame, [series], y_format="0%")
+    series = Series("Share of replays", body.column(1), body.column(2), "column", theme.BLUE)
+    return Chart("Total cost: share of replays", frame, [series], y_format=UP_TO_CERTAIN)
 
 
 def _round_edges(low: float, high: float) -> np.ndarray:

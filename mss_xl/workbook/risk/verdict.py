@@ -72,7 +72,7 @@ def _delivery(simulation: Simulation) -> str:
     if np.ptp(rates[has_demand]) < 0.001:
         return text
     worst = simulation.problem.products[int(rates.argmin())].name
-    return f"{text} {worst} fares worst, with {share_text(rates.min())}."
+    return f"{text} The worst is {worst}, with {share_text(rates.min())}."
 
 
 def _targets(simulation: Simulation) -> str:
@@ -109,10 +109,9 @@ def _work(simulation: Simulation) -> str:
 
 def _cost(simulation: Simulation) -> str:
     cost = {name: money(value) for name, value in simulation.cost.items()}
-    return (
-        f"The cost is {cost['mean']} on average, against {cost['planned']} in the plan. "
-        f"In 9 replays of 10 it lies between {cost['p05']} and {cost['p95']}."
-    )
+    spread = f" In 9 replays of 10 it lies between {cost['p05']} and {cost['p95']}."
+    mean = f"The cost is {cost['mean']} on average, against {cost['planned']} in the plan."
+    return mean + spread * (cost["p05"] != cost["p95"])
 
 
 def _overtime(simulation: Simulation) -> str:
@@ -123,13 +122,12 @@ def _overtime(simulation: Simulation) -> str:
 
 
 def _left_over(simulation: Simulation) -> str:
-    planned = float(simulation.schedule.backorders[:, -1].sum())
-    if simulation.unmet_mean <= planned + 1e-6:
+    more = simulation.unmet_mean - float(simulation.schedule.backorders[:, -1].sum())
+    if more <= 1e-6:
         return ""
     return (
-        f"Units still owed at the end: {amount(simulation.unmet_mean)} on average, against "
-        f"{amount(planned)} in the plan. A planned unit pays its production cost even if it is "
-        "never made."
+        f"Units still owed at the end: on average about {amount(float(f'{more:.2g}'))} more than "
+        "in the plan. A planned unit pays its production cost even if it is never made."
     )
 
 

@@ -15,6 +15,7 @@ _COLUMN_PADDING = 5 / 7
 """In characters. The file counts it as part of a column's width; Excel's dialog does not."""
 _LAST_COLUMN = 16_384
 _MOST_PAGE_BREAKS = 1023
+_FOOTER = "&C&A, page &P of &N"
 
 
 def lay_out(sheet: ResultSheet, grid: Grid, tab: Tab, package: Package) -> None:
@@ -100,8 +101,9 @@ def _set_printing(sheet: ResultSheet, grid: Grid) -> None:
     order = ("tabColor", "outlinePr", "pageSetUpPr")
     ensure(grid.part("sheetPr"), "pageSetUpPr", order).set("fitToPage", "1")
     if not (margins := grid.part("pageMargins")).attrib:
-        margins.attrib.update(dict.fromkeys(("left", "right", "top", "bottom"), "0.45"))
+        margins.attrib.update(dict.fromkeys(("left", "right", "top"), "0.45") | {"bottom": "0.55"})
         margins.attrib.update(dict.fromkeys(("header", "footer"), "0.3"))
+        ensure(grid.part("headerFooter"), "oddFooter", ["oddHeader", "oddFooter"]).text = _FOOTER
     facing = "landscape" if sheet.landscape else "portrait"
     grid.part("pageSetup").attrib.update(
         {"orientation": facing, "fitToWidth": "1", "fitToHeight": "0"}

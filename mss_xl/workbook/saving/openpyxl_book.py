@@ -27,7 +27,7 @@ from mss_xl.workbook.saving.charts import OWN_AXES
 _LOOKS = ("font", "fill", "border", "alignment", "protection", "number_format", "quotePrefix")
 _SETTINGS = (
     *("views", "sheet_properties", "sheet_state", "protection", "auto_filter"),
-    *("page_margins", "row_breaks"),
+    *("page_margins", "row_breaks", "HeaderFooter"),
 )
 
 
@@ -103,6 +103,7 @@ def _copy_sheet(source: Any, target: Any, areas: list[Area | None]) -> None:
         _copy(column, target.column_dimensions[letter], ("width", "hidden", "min", "max"))
     _copy(source, target, _SETTINGS)
     _copy(source.page_setup, target.page_setup, ("orientation", "fitToWidth", "fitToHeight"))
+    target.print_title_rows = source.print_title_rows
     target.defined_names[OWNER_MARK] = copy(source.defined_names[OWNER_MARK])
     for table in source.tables.values():
         target.tables.add(deepcopy(table))

@@ -53,6 +53,8 @@ class Styles:
             alignment.set("horizontal", style.align)
         if style.wrap:
             alignment.set("wrapText", "1")
+        if style.indent:
+            alignment.set("indent", "1")
         return self._settle("cellXfs", entry)
 
     def _font(self, style: Style) -> int:

@@ -79,6 +79,7 @@ def _add_input_sheet(look: ResultSheet, book: Book, styles: Styles) -> list[Find
     grid = Grid(book.package.archive.read(tab.part))
     lay_out(look, grid, tab, book.package)
     book.package.archive.write(tab.part, grid.to_bytes(look.area, NewCells(look, styles).row))
+    book.repeat_headers(tab)
     return []
 
 

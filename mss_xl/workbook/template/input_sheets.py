@@ -148,7 +148,7 @@ def draw_optional_sheets(canvas: Canvas) -> None:
 def _draw_filled(canvas: Canvas, table: schema.SheetSchema, colour: str, purpose: str) -> None:
     example = canvas.example
     sheet = canvas.titled_sheet(table.name, colour, [purpose, example.tips[table.name]], SOLVE)
-    widths = {c.key: 12 for c in table.columns if c.kind is schema.Kind.NUMBER}
+    widths = {c.key: 10.5 for c in table.columns if c.kind is schema.Kind.NUMBER}
     is_wide = len(table.columns) > 8
     rows = example.rows.get(table.name, ())
     columns = [column for column in table.columns if column.is_in_template]

@@ -6,18 +6,22 @@ from dataclasses import MISSING, fields
 from mss_xl.analysis.scenarios import Comparison
 from mss_xl.analysis.scenarios.case import Case, amount
 from mss_xl.analysis.wording import counted
+from mss_xl.model.quantities import ratio
 from mss_xl.model.schedule import Costs
 from mss_xl.workbook.drawing import Area, Chart, ResultSheet, Series
 from mss_xl.workbook.report import theme
 from mss_xl.workbook.report.figures import axis_format, listed, number_format, shortened
 from mss_xl.workbook.report.page import Column, Page
 from mss_xl.workbook.report.problems import list_warnings
-from mss_xl.workbook.what_if.reliability import draw_reliability
+from mss_xl.workbook.report.text_size import fitting_width
+from mss_xl.workbook.what_if.reliability import colours_of, draw_reliability
 from mss_xl.workbook.what_if.side_by_side import (
     DIFFERENCE,
+    FIGURES_ACROSS,
     LATE_UNITS,
     TOTAL_COST,
     UNMET,
+    has_several_lines,
     is_for_breakdowns,
     largest,
     side_by_side,
@@ -28,7 +32,8 @@ COMPARISON = "Comparison"
 
 def comparison_sheet(comparison: Comparison, descriptions: Sequence[str]) -> ResultSheet:
     """The sheet for a comparison. `descriptions` say what each scenario changes."""
-    page, cases = Page(COMPARISON), comparison.cases
+    cases = comparison.cases
+    page = Page(COMPARISON, FIGURES_ACROSS, fitting_width([case.name for case in cases], 20, 32))
     names = Column("Scenario", [case.name for case in cases], is_text=True)
     page.banner(
         "Scenarios compared",
@@ -43,7 +48,7 @@ def comparison_sheet(comparison: Comparison, descriptions: Sequence[str]) -> Res
     page.table(
         [
             names,
-            Column("What changes", ["Nothing", *descriptions], is_text=True, span=4),
+            Column("What changes", ["Nothing", *descriptions], is_text=True, span=3),
             Column("Result", [case.verdict for case in cases], is_text=True),
         ]
     )
@@ -54,7 +59,7 @@ def comparison_sheet(comparison: Comparison, descriptions: Sequence[str]) -> Res
         frames = page.frames(2)
         page.sheet.charts += _charts(side_by_side(page, names, cases), cases, *frames)
     _costs(page, names, cases)
-    _capacity(page, cases)
+    (_line_use if has_several_lines(cases) else _capacity)(page, cases)
     list_warnings(page, comparison.warnings)
     return page.sheet
 
@@ -132,34 +137,45 @@ def _costs(page: Page, names: Column, cases: Sequence[Case]) -> None:
     ]
     if any(case.option_cost for case in cases):
         kinds.append(Column("The option itself", [case.option_cost for case in cases], style))
-    page.heading("Costs by kind", rows=min(len(cases) + 2, 15))
-    page.table([names, *kinds])
+    page.listing("Costs by kind", "", [names, *kinds])
+
+
+def _line_use(page: Page, cases: Sequence[Case]) -> None:
+    """Draw how busy each line is in each plan."""
+    shares: dict[str, dict[str, float]] = {}
+    for name, plan in ((case.name, case.plan) for case in cases if case.plan):
+        use = plan.timed.lines
+        busy = ratio((use.running_time + use.stopped_time).sum(axis=1), use.length.sum(axis=1))
+        shares[name] = dict(zip(plan.problem.routing.line_names, busy.tolist(), strict=True))
+    lines = list(dict.fromkeys(line for by_line in shares.values() for line in by_line))
+    columns = [
+        Column(shortened(name), [by_line.get(line) for line in lines], "0%")
+        for name, by_line in list(shares.items())[:FIGURES_ACROSS]
+    ]
+    hint = "Share of regular working time, at the planned loads. Above 100% is overtime."
+    hint += f" For {len(columns)} of the {len(shares)} plans." * (len(columns) < len(shares))
+    page.listing("How busy each line is", hint, [Column("Line", lines, is_text=True), *columns])
 
 
 def _capacity(page: Page, cases: Sequence[Case]) -> None:
-    """Draws each plan's capacity by period, but for plans whose periods differ."""
+    """Draw the capacity by period of each plan that has the same periods as the first."""
     plans = {case.name: case.plan for case in cases if case.plan}
     periods = {name: [t.name for t in plan.problem.periods] for name, plan in plans.items()}
     labels = next(iter(periods.values()), None)
-    shown = [name for name in plans if periods[name] == labels][: len(theme.SERIES_COLOURS)]
-    if not labels:
+    colours = colours_of(cases)
+    shown = [name for name in plans if periods[name] == labels and name in colours]
+    if not (labels and shown):
         return
     hint = "" if len(shown) == len(plans) else f"For {len(shown)} of the {len(plans)} plans."
     page.heading("Capacity by period", hint, rows=14)
     [frame] = page.frames(1)
     page.gap()
-    page.keep_together(min(len(labels) + 3, 16))
+    page.keep_together(len(labels) + 3)
     columns = [Column(shortened(name), plans[name].schedule.capacity.tolist()) for name in shown]
     body = page.table([Column("Period", labels, is_text=True), *columns])
     series = [
-        Series(
-            name,
-            body.column(1),
-            body.column(index + 2),
-            "line",
-            theme.SERIES_COLOURS[index],
-        )
-        for index, name in enumerate(column.header for column in columns)
+        Series(shortened(name), body.column(1), body.column(column), "line", colours[name])
+        for column, name in enumerate(shown, 2)
     ]
     scale = axis_format(max(plan.schedule.capacity.max() for plan in plans.values()))
     page.sheet.charts.append(Chart("Capacity at the planned loads", frame, series, y_format=scale))

@@ -10,13 +10,13 @@ from mss_xl.workbook.report.figures import amount, axis_format, money
 from mss_xl.workbook.report.page import Column, Page
 from mss_xl.workbook.report.problems import list_warnings
 from mss_xl.workbook.what_if.reliability import expected_figures
-from mss_xl.workbook.what_if.side_by_side import largest, side_by_side
+from mss_xl.workbook.what_if.side_by_side import FIGURES_ACROSS, largest, side_by_side
 
 REPAIR_CURVE = "Repair curve"
 
 
 def curve_sheet(comparison: Comparison) -> ResultSheet:
-    page, curve = Page(REPAIR_CURVE), comparison.curve
+    page, curve = Page(REPAIR_CURVE, FIGURES_ACROSS, 18), comparison.curve
     page.banner(
         "What repair capacity is worth",
         "The whole plan, solved at several repair limits. The limit is repair time per unit of "
@@ -33,7 +33,7 @@ def curve_sheet(comparison: Comparison) -> ResultSheet:
         labels = [f"{t:g}{' (Base)' if case.name == BASE else ''}" for t, case in curve.items()]
         limits = Column("Repair limit", labels, is_text=True)
         if any(case.rank for case in curve.values()):
-            hint = "All plans met the same simulated breakdowns; ± is the sampling error."
+            hint = "All plans met the same breakdowns; ± is the sampling error."
             page.heading("With breakdowns", hint, rows=len(curve) + 2)
             expected_figures(page, "Repair limit", list(curve.values()), labels)
         side_by_side(page, limits, list(curve.values()))

@@ -12,8 +12,14 @@ COST, ON_TIME = 2, 6
 """The sheet's columns."""
 
 
+def colours_of(cases: Sequence[Case]) -> dict[str, str]:
+    """Each plan's colour in every chart, by its name. Only the first ten plans are charted."""
+    names = (case.name for case in cases if case.plan)
+    return dict(zip(names, theme.SERIES_COLOURS, strict=False))
+
+
 def expected_figures(page: Page, label: str, cases: Sequence[Case], names: Sequence[str]) -> Area:
-    """Draws a row for each case, and returns the rows below the header."""
+    """Draw a row for each case, and return the rows below the header."""
     rows = [case.figures for case in cases]
     cost = number_format([row["expected_cost"] or 0 for row in rows])
 
@@ -36,7 +42,7 @@ def expected_figures(page: Page, label: str, cases: Sequence[Case], names: Seque
 
 
 def draw_reliability(page: Page, cases: Sequence[Case]) -> None:
-    """Draws the expected figures and their chart, if any plan was simulated."""
+    """Draw the expected figures and their chart, if any plan was simulated."""
     if not any(case.plan and case.plan.outlook for case in cases):
         return
     known = [case for case in cases if case.figures["expected_cost"] is not None]
@@ -46,20 +52,19 @@ def draw_reliability(page: Page, cases: Sequence[Case]) -> None:
         hint += " All plans met the same breakdowns. Expected cost is searched, not proven."
     if any(case.option_cost for case in cases):
         hint += " The differences and the ranks include what the options themselves cost."
-    page.heading("With breakdowns", hint, rows=min(len(known) + 2, 15))
+    page.heading("With breakdowns", hint, rows=len(known) + 2)
     body = expected_figures(page, "Scenario", known, [case.name for case in known])
-    [frame] = page.frames(1)
+    [frame], colours = page.frames(1), colours_of(cases)
     series = [
         Series(
             shortened(case.name),
             Area(row, ON_TIME, row, ON_TIME),
             Area(row, COST, row, COST),
             "points",
-            colour,
+            colours[case.name],
         )
-        for (row, case), colour in zip(
-            enumerate(known, body.top), theme.SERIES_COLOURS, strict=False
-        )
+        for row, case in enumerate(known, body.top)
+        if case.name in colours
     ]
     title = "Expected cost against on-time delivery"
     title += f": the first {len(series)}" * (len(series) < len(known))

@@ -8,12 +8,14 @@ from mss_xl.workbook.drawing import Area
 from mss_xl.workbook.report.figures import PERCENT, number_format, rounded_up
 from mss_xl.workbook.report.page import Column, Page
 
+FIGURES_ACROSS = 10
+"""The most columns that a table has beside the names."""
 TOTAL_COST, DIFFERENCE, LATE_UNITS, UNMET = 2, 3, 7, 9
 """The sheet's columns."""
 
 
 def side_by_side(page: Page, label: Column, cases: Sequence[Case]) -> Area:
-    """Draws the table of planned figures, and returns the rows below its header."""
+    """Draw the table of planned figures, and return the rows below its header."""
     rows = [case.figures for case in cases]
 
     def column(header: str, key: str, style: str = "") -> Column:
@@ -34,22 +36,26 @@ def side_by_side(page: Page, label: Column, cases: Sequence[Case]) -> Area:
         )
     if any(case.option_cost for case in cases):
         hint += " The differences include what the options themselves cost."
-    page.heading(title, hint, rows=min(len(cases) + 3, 15))
-    return page.table(
-        [
-            label,
-            column("Total cost", "total_cost", cost),
-            column("Against Base", "difference", signed),
-            column("from", "difference_low", signed),
-            column("to", "difference_high", signed),
-            Column("Gap", [row["gap"] and rounded_up(row["gap"]) for row in rows], "0.00%"),
-            column("Units late", "late_units"),
-            column("On time", "on_time", PERCENT),
-            column("Owed at the end", "unmet"),
-            column("Capacity", "capacity"),
-            column("Capacity used", "utilisation", PERCENT),
-        ]
-    )
+    page.heading(title, hint, rows=len(cases) + 2)
+    columns = [
+        label,
+        column("Total cost", "total_cost", cost),
+        column("Against Base", "difference", signed),
+        column("from", "difference_low", signed),
+        column("to", "difference_high", signed),
+        Column("Gap", [row["gap"] and rounded_up(row["gap"]) for row in rows], "0.00%"),
+        column("Units late", "late_units"),
+        column("On time", "on_time", PERCENT),
+        column("Owed at the end", "unmet"),
+    ]
+    if not has_several_lines(cases):
+        columns += [column("Capacity", "capacity"), column("Capacity used", "utilisation", PERCENT)]
+    return page.table(columns)
+
+
+def has_several_lines(cases: Iterable[Case]) -> bool:
+    """Whether any plan has several lines, whose capacities mean nothing when added up."""
+    return any(case.plan and len(case.plan.problem.routing.line_names) > 1 for case in cases)
 
 
 def is_for_breakdowns(cases: Iterable[Case]) -> bool:

@@ -15,6 +15,7 @@ from mss_xl import Line, Machine, Period, Plan, Problem, Product, Route, Setting
 from mss_xl.model.decisions import decide, decide_runs
 from mss_xl.model.evaluate import evaluate
 from mss_xl.model.factory import Changeover, Maintenance, Order, Shift
+from mss_xl.model.outlook import Outlook
 from mss_xl.model.runs import Runs
 from mss_xl.scheduling.dispatch import dispatched
 from mss_xl.workbook.drawing import serial_of
@@ -64,6 +65,30 @@ def fills(sheet, name):
     row = next(number for number, cells in enumerate(sheet.rows, 1) if cells[:1] == [name])
     areas = ((area, style) for area, style in sheet.styles if area.top == row and area.left > 1)
     return [style.fill for area, style in areas for _ in range(area.left, area.right + 1)]
+
+
+def test_an_order_at_risk_is_marked_unless_it_is_late_anyway():
+    chances = np.array([0.5, 0.95, 0.0])
+    outlook = Outlook(100, np.array([0.6, 0]), runs=100, order_on_time=chances)
+    sheet = sheets_of(outlook=outlook)["Orders"]
+    [marked] = [area for area, style in sheet.styles if style.fill == theme.FULL]
+    assert (sheet.rows[marked.top - 1][0], *sheet.values(marked)) == ("A1", 0.5)
+
+
+def test_a_gantt_label_that_is_cut_keeps_the_products_code():
+    names = {"White": "10400 White gloss for kitchens and bathrooms, 750 ml", "Black": "Black"}
+    problem = replace(
+        WEEK,
+        products=[replace(p, name=names[p.name]) for p in WEEK.products],
+        routes=[replace(r, product=names[r.product]) for r in WEEK.routes],
+        orders=[replace(o, product=names[o.product]) for o in WEEK.orders],
+        lines=[Line("Mixer", current_product=names["White"])],
+        changeovers=[Changeover(names["White"], "Black", time=2, cost=30)],
+    )
+    row = next(row for row in sheets_of(problem)["Gantt"].rows if row[:1] == ["Mixer"])
+    monday, tuesday = [label for label in row[1:] if label and "Black" not in label][:2]
+    assert monday.startswith("10400 White") and monday.endswith("750 ml")
+    assert tuesday.startswith("10400")
 
 
 def test_the_schedule_has_each_run_with_its_times_and_orders():

@@ -5,6 +5,7 @@ from mss_xl.model.monitor import Monitor
 from mss_xl.workbook.tasks import compare
 from tests.analysis.plants import SHEETS, scenarios_sheet, small_cells
 from tests.analysis.sheets import plotted, text_on
+from tests.workbook.reading.books import cells_with
 
 _ = None
 
@@ -34,6 +35,21 @@ def test_scenarios_stand_side_by_side_even_if_one_has_no_plan():
     assert text_on(sheet).count("Lathe is planned") == 1
     assert f"as high as {highest:g}," in text_on(sheet)
     assert seen[-1].done > seen[0].done
+
+
+def test_capacity_is_not_added_up_over_lines():
+    cells = cells_with(
+        Machines=[["Machine"], ["Saw"], ["Drill"]],
+        Routes=[["Product", "Line", "Rate"], ["Bolt", "Saw", 10], ["Nut", "Drill", 100]],
+        Demand=[["Product", "W1"], ["Bolt", 200], ["Nut", 1000]],
+        Settings=[["Setting", "Value"], ["Period length", 40], ["Rough cut", "Yes"]],
+        Scenarios=scenarios_sheet(["More", "Demand", "Bolt", _, 300]),
+    )
+    [sheet] = compare.run(cells, Monitor()).sheets
+    rows = {row[0]: row[1:3] for row in sheet.rows if row}
+    # 20 or 30 of the Saw's 40 hours, and 10 of the Drill's.
+    assert (rows["Line"], rows["Saw"], rows["Drill"]) == (["Base", "More"], [0.5, 0.75], [0.25] * 2)
+    assert "Capacity" not in text_on(sheet)
 
 
 def test_the_repair_curve_needs_no_scenarios_and_says_what_more_is_worth():
