@@ -52,7 +52,10 @@ def complain(lines: Iterable[object], heading: str = "Error", label: str = "") -
 
 
 def printable(text: str) -> str:
-    """A control character in a cell must not steer the terminal."""
+    """A text without control characters.
+
+    A control character in a cell must not steer the terminal.
+    """
     return re.sub(r"[\x00-\x08\x0b-\x1f\x7f-\x9f]", lambda found: ascii(found[0])[1:-1], text)
 
 

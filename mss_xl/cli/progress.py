@@ -20,7 +20,10 @@ STOPPING = "Stopping, and keeping the best result so far"
 
 @contextmanager
 def console_monitor() -> Iterator[Monitor]:
-    """The first Ctrl-C sets the monitor's `stop`. The second one interrupts."""
+    """A monitor that shows progress in the terminal.
+
+    The first Ctrl-C sets the monitor's `stop`. The second one interrupts.
+    """
     stop = threading.Event()
     with ExitStack() as stack:
         _catch_interrupt(stop, stack)

@@ -76,7 +76,10 @@ def _record(job: Job, receipt: Receipt) -> dict[str, Any]:
 
 
 def _finite(value: Any) -> Any:
-    """JSON has no word for nan or infinity."""
+    """The data with None for each number that is not finite.
+
+    JSON has no word for nan or infinity.
+    """
     if isinstance(value, Mapping):
         return {key: _finite(item) for key, item in value.items()}
     if isinstance(value, list | tuple):

@@ -98,7 +98,7 @@ def solve(
 
 
 def _once(files: Sequence[Path]) -> list[Path]:
-    """Two solves of one file would get in each other's way."""
+    """Each file only once. Two solves of one file would get in each other's way."""
     return list({os.path.realpath(file): file for file in files}.values())
 
 

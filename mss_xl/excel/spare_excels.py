@@ -1,4 +1,4 @@
-"""Importing this keeps xlwings from ending other Excels.
+"""A guard that, once imported, keeps xlwings from ending other Excels.
 
 On Windows, xlwings ends every Excel without a window when Python exits, unsaved work and all.
 """

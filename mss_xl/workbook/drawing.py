@@ -225,7 +225,10 @@ class ResultSheet:
 
 
 def _visible(series: Series, is_stacked: bool) -> Series:
-    """A line through a single value would show nothing."""
+    """The series, drawn as a point or a column if it has only one value.
+
+    A line through a single value would show nothing.
+    """
     kind, is_single = series.kind, series.y[:2] == series.y[2:]
     if is_single and kind == "curve":
         kind = "points"

@@ -44,7 +44,7 @@ def supervise(folder: Folder) -> None:
 
 
 def _watch(folder: Folder, worker: WorkerProcess) -> None:
-    """Beat, pass on Esc, and answer in the worker's place if it fails or is given up.
+    """Show the macros that the engine is alive, pass on Esc, and answer if the worker can't.
 
     Time is counted in beats, so that a sleeping laptop is not taken for a hanging worker.
     """

@@ -1,4 +1,4 @@
-"""From a file, a DataFrame or cells to a fit."""
+"""The entry points for fitting a log in a file, a DataFrame or cells."""
 
 from __future__ import annotations
 
@@ -67,7 +67,7 @@ def load_log(
     log_file: FilePath | None = None,
     sheet: str | None = None,
 ) -> Cells:
-    """A CSV file alone, or a workbook, with `log_file` or its own `sheet` in place of its log."""
+    """Load a CSV log alone, or a workbook with `log_file` or its own `sheet` as its log."""
     if is_text_file(path):
         return {BREAKDOWNS.name: load_export(path, BREAKDOWNS.name, monitor=monitor)}
     cells = load_cells(path, [*also, *filter(None, [sheet])], monitor)

@@ -29,14 +29,14 @@ _OR_STOPS = "Or list each stop, with Machine, Start and End, on a sheet named St
 
 
 def find_log(cells: Cells, log: Log | None = None) -> Sheet | None:
-    """Stop log once it has rows, or else Breakdowns."""
+    """The sheet that holds the log: Stop log once it has rows, or else Breakdowns."""
     stops, runs = (find_sheet(cells, schema.name) for schema in (STOP_LOG, BREAKDOWNS))
     is_stops = stops and (not runs or _has_rows(stops))
     return find_sheet(cells, (STOP_LOG if is_stops else BREAKDOWNS).name, log)
 
 
 def users_logs(cells: Cells, options: ExportSettings) -> list[Sheet]:
-    """The sheets that hold a log of the user's. Others than the usual are known by their top."""
+    """The sheets that hold a log of the user's. One of another name is known by its headers."""
     usual = (find_sheet(cells, schema.name) for schema in (STOP_LOG, BREAKDOWNS))
     others = (sheet for sheet in cells.values() if sheet.top and not options.ignores(sheet.name))
     return [
@@ -81,7 +81,7 @@ def _examples(sheet: Sheet, histories: Mapping[str, History]) -> set[str]:
 
 
 def is_stop_log(table: Listing) -> bool:
-    """As against one with a row for each stretch of running."""
+    """Whether a log has a row for each stop, and not for each stretch of running."""
     matches = (Vocabulary(BREAKDOWNS.columns).match(column.header) for column in table.columns)
     keys = {match.field.key for match in matches if match} & {"run_time", "failures"}
     return not keys or (len(keys) == 1 and any(column.has_dates for column in table.columns))
@@ -91,7 +91,7 @@ def is_stop_log(table: Listing) -> bool:
 def read_histories(
     sheet: Sheet | None, machines: Iterable[str], time_unit: str, options: ExportSettings, log: Log
 ) -> tuple[dict[str, History], str]:
-    """By machine, spelled as in `machines` where it is one of them; and the reading."""
+    """Each machine's history, by its name as in `machines`; and how the log was read."""
     if sheet is None:
         remedy = f"Add it, with {_REMEDY} {_OR_STOPS}"
         log.error("There is no sheet 'Breakdowns'.", remedy, Place(BREAKDOWNS.name))
@@ -171,7 +171,10 @@ def _read_runs(
 def unobserved_load_warnings(
     cells: Cells, problem: Problem, loads: Iterable[Floats]
 ) -> list[Finding]:
-    """For loads by machine. A missing or faulty log is the fit's business, and raises nothing."""
+    """A warning for each machine whose planned loads lie outside those in the log.
+
+    `loads` has a row for each machine. A missing or faulty log raises nothing here.
+    """
     names, histories = [machine.name for machine in problem.machines], dict[str, History]()
     if sheet := find_log(cells):
         with suppress(InputError):

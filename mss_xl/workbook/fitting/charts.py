@@ -14,7 +14,7 @@ from mss_xl.workbook.report.page import Page
 
 
 def draw_charts(page: Page, fit: Fit, frames: Sequence[Area]) -> None:
-    """One machine for each frame."""
+    """Draw one machine's chart into each frame, and below them the charts' figures."""
     page.heading("Figures behind the charts", "Where a log has many loads, near ones share a dot.")
     rate = f"Failures per {fit.time_unit.removesuffix('s')}"
     for (name, each), frame in zip(fit.fits.items(), frames, strict=False):

@@ -34,7 +34,10 @@ _ENOUGH_TO_TELL, _FEW, _MOST_KINDS = 6, 12, 100
 
 
 def hours_unknown(starts: Sequence[datetime], place: Place) -> Iterator[Finding]:
-    """Only stops at night and at weekends show that the machines run round the clock."""
+    """The error for a log whose working hours are not known, if they are needed.
+
+    Only stops at night and at weekends show that the machines run round the clock.
+    """
     counts = {when: sum(map(is_then, starts)) for when, (_, is_then) in _OFF_HOURS.items()}
     has_times = any(start.time() != datetime.min.time() for start in starts)
     lacking = [
@@ -57,7 +60,10 @@ def hours_unknown(starts: Sequence[datetime], place: Place) -> Iterator[Finding]
 
 
 def unsorted_reasons(roles: StopRoles) -> Iterator[Finding]:
-    """Without a Failure filter, changeovers and cleaning would count as failures."""
+    """The error for a log with a column of reasons and no Failure filter.
+
+    Without a Failure filter, changeovers and cleaning would count as failures.
+    """
     export = roles.export
     free = [c for c in export.columns if c not in roles.used and c.sample and not c.has_dates]
     found = [column for column in free if _sorts_stops(column, roles)]
@@ -75,7 +81,10 @@ def unsorted_reasons(roles: StopRoles) -> Iterator[Finding]:
 
 
 def namesakes(roles: StopRoles) -> Iterator[Finding]:
-    """Each plant or line may have a machine of the same name."""
+    """The error for a machine name that the log has under several plants or lines.
+
+    Each plant or line may have a machine of the same name.
+    """
     export, machine = roles.export, roles.machine
     names = list(zip(*(column.values for column in machine), strict=True))
     for column in export.columns if machine else ():
@@ -92,7 +101,10 @@ def namesakes(roles: StopRoles) -> Iterator[Finding]:
 
 
 def misspelt_machines(places: Mapping[str, Place], known: Names) -> Iterator[Finding]:
-    """Stops under a wrong name would be missing from their machine's. Press 3 is no Press 2."""
+    """The errors for names in the log that are nearly those on Machines.
+
+    Stops under a wrong name would be missing from their machine's. Press 3 is no Press 2.
+    """
     strangers = (name for name in places if not known.find(name))
     for name, meant in near_misses(strangers, known).items():
         yield Finding(

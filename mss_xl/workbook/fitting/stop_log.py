@@ -51,7 +51,10 @@ _LOAD = replace(STOP_LOG["load"], range=Range())
 
 
 class StopLogReader:
-    """`machines` are those of the Machines sheet."""
+    """Reads a log of stops into each machine's history.
+
+    `machines` are those of the Machines sheet.
+    """
 
     def __init__(
         self, roles: StopRoles, options: ExportSettings, machines: Names, time_unit: str, log: Log
@@ -96,7 +99,7 @@ class StopLogReader:
         return histories, places, self._reading(selection, joined, histories)
 
     def _shown_unit(self) -> str:
-        """That of the durations' number format, as in 45 min."""
+        """The unit of time in the durations' number format, as in 45 min."""
         export, columns = self._export, self._roles.duration if self._export.sheet.units else []
         cells = (export.position(column, i) for column in columns for i in range(len(export.rows)))
         units = {time_unit_of(shown) for at in cells if (shown := export.sheet.units.get(at))}
@@ -168,7 +171,7 @@ class StopLogReader:
             )
 
     def _names(self) -> list[str]:
-        """Spelled as on Machines, or else as in the first row."""
+        """The machines' names, spelled as on Machines, or else as in their first row."""
         export, known = self._export, self._machines
         if not self._roles.machine:
             only = list(known)
@@ -243,7 +246,7 @@ class StopLogReader:
         return max(timedelta(minutes=2), rounding, length / 50)
 
     def _lengths(self, ends: Sequence[datetime | None]) -> list[float | None]:
-        """In seconds. A time such as 1:30 is in hours and minutes, and a number in the unit."""
+        """The stops' lengths in seconds. A time such as 1:30 is in hours and minutes."""
         export, unit, column = self._export, self._unit, self._roles.duration[0]
         reader = ValueReader(
             replace(export.sheet, units={}), self._faults, peers=lambda: column.distinct
@@ -315,12 +318,15 @@ def _lasting(seconds: float) -> timedelta:
 
 
 def _boundary_after(end: datetime) -> datetime | None:
-    """A log that splits a stop at midnight, or between shifts, ends the first part at 23:59."""
+    """The moment at which the next part of a split stop would begin.
+
+    A log that splits a stop at midnight, or between shifts, ends the first part at 23:59.
+    """
     if end.minute % 15 != 14 or end.second not in (0, 59):
         return None
     return end.replace(second=0, microsecond=0) + timedelta(minutes=1)
 
 
 def _means_none(value: Value | None) -> bool:
-    """As databases and scripts write an empty cell."""
+    """Whether a value is how a database or a script writes an empty cell."""
     return value is not None and (is_dash(value) or name_key(value) in ("null", "nan", "nat", "na"))

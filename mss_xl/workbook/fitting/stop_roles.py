@@ -36,7 +36,10 @@ _ROWS_COMPARED = 200
 
 @dataclass
 class StopRoles:
-    """A moment is one column, or a date and a time. The other roles have one column or none."""
+    """Which columns of a stop log have which role.
+
+    A moment is one column, or a date and a time. The other roles have one column or none.
+    """
 
     export: Listing
     machine: Columns
@@ -64,7 +67,10 @@ def stop_table(sheet: Sheet, options: ExportSettings) -> Listing | None:
 
 
 def find_roles(export: Listing, options: ExportSettings, machines: Names, log: Log) -> StopRoles:
-    """Raises InputError where no column fits a role that is needed, or two do."""
+    """Find the role of each column of a stop log.
+
+    Raises InputError where no column fits a role that is needed, or two do.
+    """
     start, end, load, machine = (
         export.chosen(options, f"{role}_column") for role in ("start", "end", "load", "machine")
     )
@@ -100,7 +106,7 @@ def time_unit_of(header: str) -> str:
 
 
 def worded_seconds(text: str) -> float | None:
-    """Of 1:30, 45 min or 1h 30m."""
+    """The seconds in a duration such as 1:30, 45 min or 1h 30m."""
     if (seconds := clock_seconds(text)) is not None:
         return seconds
     total = 0.0
@@ -113,7 +119,7 @@ def worded_seconds(text: str) -> float | None:
 
 
 def moment_of(cells: Sequence[Value | None], day_first: bool) -> datetime | None:
-    """From a date with its time, or a date and a time. A zone's offset is taken off."""
+    """The moment in a date with its time, or a date and a time, less any zone's offset."""
     day, time = dates.day_of(cells[0], day_first), dates.time_of_day(cells[-1])
     if day is None or (time is None and len(cells) > 1):
         return None
@@ -121,7 +127,10 @@ def moment_of(cells: Sequence[Value | None], day_first: bool) -> datetime | None
 
 
 def _chosen_duration(export: Listing, options: ExportSettings) -> tuple[Columns, str]:
-    """The setting may add a unit that the header lacks, as in Downtime (min)."""
+    """The column that Stop duration column names.
+
+    The setting may add a unit that the header lacks, as in Downtime (min).
+    """
     text = options.duration_column
     if text and not export.find(text):
         options = replace(options, duration_column=split_unit(text)[0])
@@ -129,7 +138,10 @@ def _chosen_duration(export: Listing, options: ExportSettings) -> tuple[Columns,
 
 
 def _moments(columns: Columns, start: Columns) -> list[Columns]:
-    """A time goes with the nearest date before it, which may be that of the start."""
+    """The columns, or pairs of columns, that hold a moment.
+
+    A time goes with the nearest date before it, which may be that of the start.
+    """
     dated = [c for c in columns if c.has_dates or (_is_worded_moment(c) and c.holds(dates.is_date))]
     clocks = [column for column in columns if column not in dated and _is_clock(column)]
     days = [column for column in dated if column.share(dates.time_of_day) < 0.3]
@@ -159,7 +171,10 @@ def _start(export: Listing, moments: list[Columns], end: Columns) -> Columns:
 
 
 def _end(export: Listing, start: Columns, later: list[Columns], has_duration: bool) -> Columns:
-    """Under a header that says nothing, a time that is seldom after the start is a duration."""
+    """The columns that hold a stop's end, if any.
+
+    Under a header that says nothing, a time that is seldom after the start is a duration.
+    """
     found = [m for m in later if _is_headed("end")(m[-1])] or _on_side(later, "end")
     if not found and not has_duration:
         found = [moment for moment in later if _share_later(start, moment) > 0.7]
@@ -167,7 +182,7 @@ def _end(export: Listing, start: Columns, later: list[Columns], has_duration: bo
 
 
 def _machine(export: Listing, free: Columns, machines: Names, log: Log) -> Columns:
-    """A log without such a column is that of one machine."""
+    """The columns that name the machine. A log without such a column is that of one machine."""
     free = [c for c in free if not c.has_dates and not _is_clock(c) and not _is_duration(c)]
     worded = [c for c in free if c.header in words.MACHINE and c.header not in words.REASON]
     texts = [column for column in free if column.is_text]
@@ -208,7 +223,7 @@ def _only(export: Listing, moments: list[Columns], what: str, key: str) -> Colum
 
 
 def _share_later(first: Columns, second: Columns) -> float:
-    """Of the rows in which the second moment is not before the first."""
+    """The share of rows in which the second moment is not before the first."""
     rows = list(islice(zip(*(c.values for c in (*first, *second)), strict=True), _ROWS_COMPARED))
     shares = [0.0]
     for order in True, False:
@@ -221,7 +236,10 @@ def _share_later(first: Columns, second: Columns) -> float:
 
 
 def _side(column: ListColumn) -> str:
-    """Of 'Downtime end' and 'Start-up', the word for the end decides."""
+    """Whether a header speaks of a start or of an end.
+
+    Of 'Downtime end' and 'Start-up', the word for the end decides.
+    """
     return "end" if column.header in words.END else "start" * (column.header in words.START)
 
 
@@ -242,7 +260,7 @@ def _is_clock(column: ListColumn) -> bool:
 
 
 def _is_duration(column: ListColumn) -> bool:
-    """'Hour' over times of day, or 'Downtime start', is none."""
+    """Whether a column holds durations. 'Hour' over times of day, or 'Downtime start', doesn't."""
     if column.has_dates or not _has_lengths(column):
         return False
     if column.header in words.DURATION:

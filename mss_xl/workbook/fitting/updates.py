@@ -17,7 +17,7 @@ from mss_xl.workbook.reading.tables import Row, Table
 
 @dataclass(frozen=True)
 class Update:
-    """`old` is the cell as it was typed."""
+    """One cell of Machines that the fit changes. `old` is the cell as it was typed."""
 
     machine: str
     header: str
@@ -51,7 +51,10 @@ def updates_for(
 
 
 def _failure_law(row: Row, fit: MachineFit) -> dict[str, float]:
-    """Where the log can't tell α, the sheet's stays, and only the rate is fitted."""
+    """The machine's fitted failure figures.
+
+    Where the log can't tell α, the sheet's stays, and only the rate is fitted.
+    """
     history, baseline, highest = fit.history, _now(row, "baseline_load"), _now(row, "max_load")
     has_one_load = not _now(row, "min_load") < highest
     rates = _spellings(row, "failure_rate", "mtbf", "k")
@@ -84,13 +87,13 @@ def _repair(row: Row, fit: MachineFit) -> dict[str, float]:
 
 
 def _spellings(row: Row, *keys: str) -> list[str]:
-    """All that the row fills, as they must go on agreeing. Else the first that has a column."""
+    """The columns to write a figure in: all that the row fills, or else the first there is."""
     columns = [key for key in keys if key in row.table.columns]
     return [key for key in columns if np.isfinite(_now(row, key))] or columns[:1] or [keys[0]]
 
 
 def _now(row: Row, key: str) -> float:
-    """NaN for a cell that is empty or can't be read."""
+    """The number in a cell, or NaN if it is empty or can't be read."""
     return row.values.get(key, np.nan)
 
 
@@ -121,7 +124,7 @@ def _obstacles(row: Row, values: dict[str, float], may_add_columns: bool) -> Ite
 
 
 def _add_column(table: Table, key: str) -> Edit:
-    """To the right of everything on the sheet."""
+    """Add a column to the right of everything on the sheet."""
     sheet, field = table.sheet, table.schema[key]
     taken = [
         *(c for _, c in (*sheet.values, *sheet.formulas)),

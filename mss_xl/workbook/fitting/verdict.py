@@ -14,7 +14,7 @@ REPLACED = "Replaced figures"
 
 
 def doubtful_machines(fit: Fit) -> list[str]:
-    """Of a log without loads, nobody expects an Alpha."""
+    """The machines whose log has loads, but gives no usable Alpha."""
     return [name for name, f in fit.fits.items() if f.history.has_loads and not f.is_alpha_usable]
 
 
@@ -58,7 +58,7 @@ def about_machines(fit: Fit) -> Iterator[str]:
 
 
 def notes_of(fit: MachineFit) -> list[str]:
-    """Of a log without loads, nobody expects a word on Alpha."""
+    """The notes on the fit of one machine, but for the one that its log has no loads."""
     return [note for note in fit.notes if note != NO_LOADS]
 
 

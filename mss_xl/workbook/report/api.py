@@ -1,4 +1,4 @@
-"""The way from a plan to its sheets, from Python."""
+"""The Python function that writes a plan's result sheets."""
 
 import io
 from dataclasses import replace
@@ -45,7 +45,10 @@ def write_results(plan: Plan, target: Workbook | str | PathLike[str]) -> None:
 
 
 def _outcome(plan: Plan, cells: Cells) -> Outcome:
-    """Results may only call itself up to date if these cells are what the plan was made from."""
+    """The plan's result sheets, for a workbook with these cells.
+
+    Results may only call itself up to date if these cells are what the plan was made from.
+    """
     try:
         problem = read_problem(cells)
     except InputError:

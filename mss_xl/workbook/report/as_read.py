@@ -24,7 +24,7 @@ def draw_reading(page: Page, problem: Problem) -> None:
 
 
 def draw_routes(page: Page, problem: Problem) -> None:
-    """A table of the ways to get each product."""
+    """Draw a table of the ways to get each product."""
     if routes := routes_as_read(problem):
         hint = 'A unit passes every line that is joined by "then". After "or" comes another way.'
         columns = [

@@ -84,7 +84,10 @@ def loads_chart(page: Page, plan: Plan, frame: Area, bands: Sequence[Area]) -> C
 
 
 def _draw_figures(page: Page, plan: Plan, columns: Sequence[Column]) -> tuple[Area, list[Area]]:
-    """A chart needs each series in one unbroken line of cells."""
+    """Draw the table behind the chart of loads, and return its areas.
+
+    A chart needs each series in one unbroken line of cells.
+    """
     periods = [period.name for period in plan.problem.periods]
     page.heading("Figures behind the chart of machine loads", rows=len(periods) + 1)
     body = page.table([Column("Period", periods, is_text=True), *columns])

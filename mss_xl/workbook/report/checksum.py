@@ -74,7 +74,10 @@ def spans(numbers: Sequence[int]) -> Iterator[tuple[int, int]]:
 
 
 def _block_sums(sheet: str, area: Area, block: Block) -> Iterator[_Sum]:
-    """A block is halved until each cell that no sum can take stands alone."""
+    """The sums that cover a block of cells.
+
+    A block is halved until each cell that no sum can take stands alone.
+    """
     height, width = len(block), len(block[0])
     if not any(map(_is_odd, set().union(*block))):
         yield _shape(reference(sheet, area), block)
@@ -98,7 +101,10 @@ def _is_odd(value: Value | None) -> bool:
 
 
 def _odd_cell(cell: str, value: Value | None) -> Iterator[_Sum]:
-    """A formula that was never calculated has no value to compare with."""
+    """The term for one cell that no sum can take.
+
+    A formula that was never calculated has no value to compare with.
+    """
     if isinstance(value, ErrorValue):
         yield _Sum(f"1+ISERROR({cell})", 2.0)
     elif isinstance(value, str) and _DURATION.fullmatch(value):
@@ -136,7 +142,10 @@ def _size(value: Value | None) -> int:
 
 
 def _contents(sheet: str, area: Area, block: Block) -> Iterator[_Sum]:
-    """The texts of the first row go together, since they are often headers over numbers."""
+    """The sums over a block's texts.
+
+    The texts of the first row go together, since they are often headers over numbers.
+    """
     width = len(block[0])
     yield from _characters(reference(sheet, area._replace(bottom=area.top)), block[0], True)
     for column, run in zip(
@@ -164,7 +173,10 @@ def _text_sum(text: str) -> float:
 
 
 def _numbers(cells: str, run: Sequence[Value | None]) -> Iterator[_Sum]:
-    """Text can't be multiplied, but as an argument of SUMPRODUCT it counts as 0."""
+    """The weighted sum of a block's numbers.
+
+    Text can't be multiplied, but as an argument of SUMPRODUCT it counts as 0.
+    """
     pairs = zip(_WEIGHTS, run, strict=False)
     if not (numbers := [(w, v) for w, v in pairs if v is not None and not isinstance(v, str)]):
         return

@@ -22,7 +22,7 @@ _LABELS, _LABEL_SPAN = 6, 5
 
 
 class _Figure(NamedTuple):
-    """In the format of money, unless it has its own."""
+    """A labelled figure, in the format of money unless it has its own."""
 
     label: str
     value: str | float | None
@@ -64,7 +64,10 @@ def draw_influence(page: Page, plan: Plan) -> None:
 
 
 def _draw_kinds(page: Page, plan: Plan, style: str) -> None:
-    """The two kinds that only a factory has stand below the total, which keeps its cell."""
+    """Draw the costs by kind.
+
+    The two kinds that only a factory has stand below the total, which keeps its cell.
+    """
     total, problem = plan.total_cost, plan.problem
     rows = [*zip(_COST_KINDS, astuple(plan.costs), strict=False), ("Total cost", total)]
     if problem.capacity.overtime_limit.any() or problem.arrays.may_give_up.any():

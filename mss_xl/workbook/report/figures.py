@@ -130,7 +130,7 @@ def _has_cents(value: float) -> bool:
 
 
 def _decimals(values: ArrayLike, digits: int) -> int | None:
-    """None where only an exponent will do."""
+    """How many decimals show so many digits of a value; None where only an exponent will do."""
     sizes = np.abs(np.asarray(values, dtype=float)).ravel()
     sizes = sizes[np.isfinite(sizes) & (sizes > 0)]
     if not sizes.size:

@@ -120,7 +120,7 @@ def _rows(rows: Iterable[object], keys: Sequence[str] = ()) -> list[str]:
 
 
 def _text(values: Iterable[Hashable]) -> str:
-    """The same for values as they are written, and as any spreadsheet gives them back."""
+    """A value as text that is the same as it was written and as a spreadsheet gives it back."""
     return "|".join(value if isinstance(value, str) else _other_text(value) for value in values)
 
 
@@ -132,7 +132,7 @@ def _other_text(value: Hashable) -> str:
 
 
 def _factory_rows(problem: Problem) -> Iterator[tuple[tuple[str, ...], list[ArrayLike]]]:
-    """Each with its defaults filled in, so that it doesn't matter where a figure was typed."""
+    """The factory's rows with their defaults filled in, wherever a figure was typed."""
     data, routing, capacity = problem.arrays, problem.routing, problem.capacity
     names = [product.name for product in problem.products]
     for p, product in enumerate(problem.products):

@@ -105,7 +105,7 @@ def _cell_size(bands: Sequence[Band], has_shifts: bool) -> float:
 
 
 def _bands(problem: Problem, entries: Sequence[Entry]) -> Iterator[Band]:
-    """Overtime is drawn as far as it is worked."""
+    """The bands of the chart. Overtime is drawn as far as it is worked."""
     clock, last_end = problem.capacity.clock, np.zeros(problem.capacity.clock.work.shape)
     for e in entries:
         reached = np.minimum(e.end_wall, clock.closes[e.line, e.period])
@@ -122,7 +122,7 @@ def _bands(problem: Problem, entries: Sequence[Entry]) -> Iterator[Band]:
 
 
 def _bars(problem: Problem, entries: Sequence[Entry]) -> dict[tuple[int, int], list[Bar]]:
-    """By line and period."""
+    """The bars of each line and period."""
     bars: dict[tuple[int, int], list[Bar]] = defaultdict(list)
     begins = problem.capacity.clock.begins
     for e in entries:
@@ -161,7 +161,7 @@ def _owners(bars: Sequence[Bar], hours: Floats, cells: Floats) -> list[int]:
 
 
 def _draw_bars(page: Page, bars: Sequence[Bar], owners: Sequence[int]) -> None:
-    """A run that goes on after a pause has its quantity only once."""
+    """Draw one line's row of bars. A run that goes on after a pause has its quantity only once."""
     counted: set[int] = set()
     for owner, area in _stripes(page.row, owners):
         colour = theme.COLOURS["Idle" if owner == _IDLE else "Closed"]
@@ -177,7 +177,7 @@ def _draw_bars(page: Page, bars: Sequence[Bar], owners: Sequence[int]) -> None:
 
 
 def _draw_scale(page: Page, problem: Problem, band: Band, cells: Floats, size: float) -> None:
-    """A row of days and, where there are Shifts, one of hours."""
+    """Draw a row of days and, where there are Shifts, one of hours."""
     first, clock = band.periods[0], problem.capacity.clock
     wall = (cells[:, 0] - clock.begins[first]).tolist()
     is_pause = (cells[:, 1] - cells[:, 0] > size * 1.001).tolist()
@@ -208,7 +208,7 @@ def _hour_labels(
 
 
 def _day_labels(problem: Problem, period: int, wall: float) -> list[str]:
-    """An undated period has no days. It shows the working time that has passed."""
+    """The labels of a day, longest first. An undated period shows the working time so far."""
     if problem.is_dated:
         day = moment_at(problem, period, wall)
         return [day_name(day), f"{day:%a} {day.day}", f"{day.day} {day:%b}", f"{day:%a}"]
@@ -238,7 +238,7 @@ def _draw_key(page: Page) -> None:
 
 
 def _stripes(row: int, keys: Sequence[float]) -> Iterator[tuple[int, Area]]:
-    """Each run of equal keys, with its cells."""
+    """Each group of equal keys side by side, with its cells."""
     right = 1
     for key, cells in groupby(keys):
         left, right = right + 1, right + len(list(cells))

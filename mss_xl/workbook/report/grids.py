@@ -38,7 +38,7 @@ def shown_machines(problem: Problem) -> Indices:
 
 
 def draw_products(page: Page, plan: Plan) -> None:
-    """The grids of lots, stock, components' stock and demand given up."""
+    """Draw the grids of lots, stock, components' stock and demand given up."""
     problem, schedule = plan.problem, plan.schedule
     names = [product.name for product in problem.products]
 
@@ -113,7 +113,7 @@ class Grids:
         names: list[str],
         least_rows: int = 0,
     ) -> None:
-        """With `least_rows`, it starts on this printed page even if it can't end there."""
+        """Draw the heading. With `least_rows`, the grid may start on a page that it overruns."""
         self._page, self._periods = page, [period.name for period in problem.periods]
         self._names = Column(kind, names, is_text=True)
         page.heading(title, hint, rows=least_rows or first_rows(len(names)))

@@ -1,4 +1,4 @@
-"""Demand that did not come from the Demand sheet is remembered, so that later commands use it too.
+"""Remembers demand that did not come from the Demand sheet, so that later commands use it too.
 
 The record keeps a copy of what was read from a file, which the result sheets show anyway. Of
 another sheet of the workbook it keeps only the name.
@@ -113,7 +113,10 @@ def demand_table(problem: Problem) -> list[list[Content]]:
 
 
 def _order_rows(problem: Problem) -> Iterator[list[Content]]:
-    """Rows of 0 come first, to keep every product and period in its place. Returns come last."""
+    """The orders as rows of a list.
+
+    Rows of 0 come first, to keep every product and period in its place. Returns come last.
+    """
     products = {product.name: p for p, product in enumerate(problem.products)}
     periods = {period.name: t for t, period in enumerate(problem.periods)}
     has_days = any(order.due for order in problem.orders)
@@ -133,7 +136,7 @@ def _order_rows(problem: Problem) -> Iterator[list[Content]]:
 
 
 def _demand_sheet_digest(cells: Cells) -> str:
-    """Of what was typed: a formula may give another value each day."""
+    """A digest of what was typed on Demand. A formula may give another value each day."""
     sheet = find_sheet(cells, DEMAND.name) or Sheet("")
     typed = {
         **{at: text_of(value) for at, value in sheet.values.items()},

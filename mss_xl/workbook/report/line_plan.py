@@ -155,7 +155,7 @@ def _draw_times(page: Page, plan: Plan, line: int) -> None:
 
 
 def _draw_loads(page: Page, plan: Plan, line: int) -> None:
-    """The times above only hold at these loads."""
+    """Draw the loads of a line's machines, at which its times hold."""
     problem, loads = plan.problem, plan.schedule.loads
     machines = [m for m in shown_machines(problem).tolist() if problem.plant.line_of[m] == line]
     periods = Column("Period", [period.name for period in problem.periods], is_text=True)
@@ -233,7 +233,7 @@ def _moments(plan: Plan, line: int, entries: Sequence[Entry], hours: str) -> lis
 
 
 def _time_text(problem: Problem, period: int, wall: float) -> str:
-    """Such as "Tue 14:00", or in a period longer than a week, "9 Mar 14:00"."""
+    """A time as text: "Tue 14:00", or in a period longer than a week, "9 Mar 14:00"."""
     moment, is_week = moment_at(problem, period, wall), problem.capacity.clock.span[period] <= 168
     return f"{moment:%a %H:%M}" if is_week else f"{moment.day} {moment:%b %H:%M}"
 

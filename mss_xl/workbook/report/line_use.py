@@ -25,7 +25,7 @@ _SHADES = {0.0: theme.WHITE, 0.4: "EDF2FA", 0.6: "D3E1F3", 0.8: "A9C6E8"}
 
 
 def draw_use(page: Page, plan: Plan, explanation: Explanation) -> None:
-    """The share of each line's regular time that each period takes, shaded."""
+    """Draw the share of each line's regular time that each period takes, shaded."""
     problem, length, busy = plan.problem, plan.timed.lines.length, _busy_time(plan, explanation)
     is_full = np.array([[limit.is_full for limit in row] for row in explanation.line_limits])
     shares, is_closed = ratio(busy, length), length == 0
@@ -50,7 +50,7 @@ def draw_use(page: Page, plan: Plan, explanation: Explanation) -> None:
 
 
 def _busy_time(plan: Plan, explanation: Explanation) -> Floats:
-    """A line whose machines have a choice of load is only as busy as it would be at its fastest."""
+    """The time that each line is busy in each period, were its machines at their fastest."""
     use, limits = plan.timed.lines, explanation.line_limits
     left = np.array([[lim.spare * lim.has_choice_of_load for lim in row] for row in limits])
     offered = use.length + plan.problem.capacity.overtime_limit - use.stopped_time

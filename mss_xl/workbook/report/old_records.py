@@ -85,7 +85,7 @@ def schedule_of(
 
 
 def _by_key(table: Sequence[DenseRow], periods: int) -> Rows:
-    """An empty cell stands for 0."""
+    """The record's figures by their key. An empty cell stands for 0."""
     rows = {}
     for row in table:
         kind, name, route, *cells = [*row, *[None] * (3 + periods)][: 3 + periods]

@@ -81,7 +81,7 @@ def worst_first(plan: Plan) -> Indices:
 
 
 def _columns(plan: Plan, explanation: Explanation, shown: Indices) -> list[Column]:
-    """For the orders with these numbers."""
+    """The sheet's columns, for the orders with these numbers."""
     problem, orders, given = plan.problem, plan.deliveries, _given(plan, shown)
     quantities, has_times = orders.queue.quantity[shown], _has_times(plan)
     products = [problem.products[p].name for p in orders.queue.product[shown].tolist()]

@@ -99,7 +99,7 @@ def basis(plan: Plan) -> str:
 
 
 def draw_on_time(page: Page, plan: Plan) -> None:
-    """A table by product, the worst first."""
+    """Draw each product's share on time, the worst first."""
     problem, outlook = plan.problem, _outlook(plan)
     targets = on_time_targets(problem)
     order = np.argsort(outlook.on_time, kind="stable")
@@ -126,7 +126,7 @@ def _outlook(plan: Plan) -> Outlook:
 
 
 def _on_time(plan: Plan, outlook: Outlook) -> str:
-    """A tenth of a percent is only given where the replays can tell it."""
+    """The share on time as text, with a decimal only where the replays can tell it."""
     is_rough = np.max(outlook.on_time_margin) > _ROUGH_MARGIN
     return share_text(overall(plan.problem, outlook.on_time), decimals=0 if is_rough else 1)
 

@@ -74,7 +74,7 @@ class Page:
             self.text(hint, theme.HINT)
 
     def text(self, text: str | Formula, style: Style = theme.TEXT, padding: float = 3) -> None:
-        """A paragraph across the page."""
+        """Write a paragraph across the page."""
         self.write(Area(self.row, 1, self.row, self.right), text, style, padding)
         self.row += 1
 
@@ -142,7 +142,7 @@ class Page:
         return [_height(count, theme.TABLE_TEXT) for count in lines]
 
     def frames(self, count: int, rows: int = CHART_ROWS) -> list[Area]:
-        """Room for charts, side by side across the page."""
+        """Leave room for charts side by side across the page, and return their areas."""
         # A page that breaks right at a chart's edge prints a sliver of it.
         self.gap(5)
         if not self.has_room(rows):

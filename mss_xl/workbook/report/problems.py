@@ -53,7 +53,7 @@ def list_warnings(page: Page, warnings: Sequence[Finding]) -> None:
 
 
 def _list_findings(page: Page, findings: Sequence[Finding]) -> None:
-    """A table of where, what, and what to do."""
+    """Draw a table of where, what, and what to do."""
     rows = page.long_table(
         [
             Column("Where", [str(f.place or "") for f in findings], is_text=True),

@@ -159,7 +159,7 @@ def _owed(schedule: Schedule) -> str:
 
 
 def _timing(plan: Plan) -> str:
-    """The bound is proven for period totals, so the gap includes what it costs to time them."""
+    """A sentence on how much of the gap is the cost of timing the period totals."""
     if plan.rough_cut_cost is None or not shown_gap(plan):
         return ""
     timing = min(plan.total_cost - plan.rough_cut_cost, gap_in_money(plan))

@@ -110,7 +110,7 @@ def _subtitle(plan: Plan, demand_file: str) -> str:
 
 
 def _draw_topics(page: Page, texts: Mapping[str, str]) -> int:
-    """A row for each. Returns the first."""
+    """Draw a row for each topic, and return the first row's number."""
     top = page.row
     for topic, text in texts.items():
         page.write(Area(page.row, 1, page.row, 1), topic, replace(theme.HEADING, size=11))

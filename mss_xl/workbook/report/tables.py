@@ -21,7 +21,7 @@ _NARROWEST, _WIDEST, _PORTRAIT_WIDTH = 11, 56, 110
 
 
 def production_sheet(plan: Plan) -> ResultSheet:
-    """One row for each product and period."""
+    """The sheet Production, with one row for each product and period."""
     problem, schedule = plan.problem, plan.schedule
     grids = {
         "Demand": problem.arrays.demand,
@@ -49,7 +49,7 @@ def production_sheet(plan: Plan) -> ResultSheet:
 
 
 def loads_sheet(plan: Plan) -> ResultSheet:
-    """One row for each machine and period."""
+    """The sheet Loads, with one row for each machine and period."""
     plant, loads = plan.problem.plant, plan.schedule.loads
     availability = plant.availabilities(loads.T).T
     output, repair = loads * availability, plant.repair_needs(loads.T).T
@@ -66,7 +66,7 @@ def loads_sheet(plan: Plan) -> ResultSheet:
 
 
 def purchases_sheet(plan: Plan) -> ResultSheet:
-    """What to buy, in the order in which it must be ordered."""
+    """The sheet Purchases: what to buy, in the order in which it must be ordered."""
     problem, routing, lots = plan.problem, plan.problem.routing, plan.schedule.decisions.lots
     periods = [period.name for period in problem.periods]
     rows = [
@@ -128,7 +128,7 @@ def plain_table(name: str, columns: Sequence[Column], keys: int) -> ResultSheet:
 
 
 def _make_room(sheet: ResultSheet, column: Column, width: float) -> None:
-    """For texts that wrap."""
+    """Make the rows high enough for a column's texts that wrap."""
     lines = {text: line_count(text, width) for text in set(column.values) if isinstance(text, str)}
     for row, text in enumerate(column.values, 2):
         if isinstance(text, str) and lines[text] > 1:

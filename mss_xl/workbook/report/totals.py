@@ -53,7 +53,7 @@ def stocks(plan: Plan) -> dict[str, Floats]:
 
 
 def _sold(plan: Plan) -> Flags:
-    """Screws and tables don't add up, so totals leave out what is only a component."""
+    """By product: whether it counts in the totals. What is only a component doesn't."""
     return plan.problem.arrays.demand.any(axis=1) | ~plan.problem.requirements.is_component
 
 

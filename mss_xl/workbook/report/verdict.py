@@ -173,7 +173,7 @@ def _shortages(plan: Plan, explanation: Explanation) -> str:
 
 
 def _order(plan: Plan, n: int) -> str:
-    """Such as "SO-12 for Acme", or for demand without a name, "Bolt in W3"."""
+    """An order's name, such as "SO-12 for Acme", or for demand without one, "Bolt in W3"."""
     problem, orders = plan.problem, plan.deliveries
     product = problem.products[orders.queue.product[n]].name
     order = None if orders.order[n] == UNNAMED else problem.orders[orders.order[n]]
@@ -200,7 +200,7 @@ def _least_safe(plan: Plan) -> str:
 
 
 def _plant_limit(explanation: Explanation) -> str:
-    """For a plant without routes, which is one line."""
+    """What limits a plant without routes, which is one line."""
     limits, full = explanation.limits, explanation.bottleneck.full_periods
     if not full:
         spare = min((limit.spare for limit in limits if not limit.is_closed), default=1)

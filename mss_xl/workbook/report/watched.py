@@ -58,7 +58,10 @@ def checks(cells: Cells, readings: Sequence[TableReading]) -> Iterator[Check]:
 
 
 def _of_released(table: Table) -> Iterator[Check]:
-    """Release rewrites this sheet, so only Made, Locked and the locked rows count."""
+    """The tests for the sheet Released plan.
+
+    Release rewrites this sheet, so only Made, Locked and the locked rows count.
+    """
     sheet, keys = table.sheet, ("made", "locked")
     if not sheet.values:
         left, right = (1 + ORDER_ON_SHEET.index(key) for key in keys)
@@ -129,7 +132,10 @@ def _of_settings(cells: Cells, sheet: Sheet) -> Iterator[Check]:
 
 
 def _own_cells(sheet: Sheet) -> dict[int, DenseRow]:
-    """The reader repeats a merged cell's value in the cells that it covers."""
+    """A sheet's cells without the repeats of merged cells.
+
+    The reader repeats a merged cell's value in the cells that it covers.
+    """
     cells = sheet.dense_rows()
     for row, column in sheet.repeated:
         cells[row] = [*cells[row][: column - 1], None, *cells[row][column:]]
@@ -142,13 +148,19 @@ def _by_name(sheet: str, cells: str) -> str:
 
 
 def _is_empty(sheet: str, area: Area = _TOP_LEFT) -> str:
-    """An error while there is no such sheet. COUNTA alone would count that error as a cell."""
+    """The test that a sheet is missing or empty.
+
+    An error while there is no such sheet. COUNTA alone would count that error as a cell.
+    """
     cells = _by_name(sheet, str(area))
     return f"ROWS({cells})*COUNTA({cells})=0"
 
 
 def _still_named(sheet: Sheet, cell: Area) -> str:
-    """References follow a sheet that is renamed, but the next solve would read its successor."""
+    """The test that a sheet keeps its name.
+
+    References follow a sheet that is renamed, but the next solve would read its successor.
+    """
     own, first = reference(sheet.name, cell), _by_name(sheet.name, "A1")
     named = f"OFFSET({first},MIN(ROW({own}))-1,MIN(COLUMN({own}))-1)"
     # Excel for the web has no CELL.
@@ -168,7 +180,7 @@ def _no_more_numbers(sheet: Sheet, cells: dict[int, DenseRow], area: Area) -> st
 def _no_new_header(
     sheet: Sheet, cells: dict[int, DenseRow], row: Area, absent: Sequence[str]
 ) -> Iterator[str]:
-    """A header may go on with a unit."""
+    """The test that no known header has been added. A header may go on with a unit."""
     there = [value.casefold() for value in cells.get(row.top, []) if isinstance(value, str)]
     if names := [n for n in absent if not any(text.startswith(n.casefold()) for text in there)]:
         starts = ",".join(f'"{name}*"' for name in names)

@@ -55,7 +55,7 @@ def sentences(simulation: Simulation) -> list[str]:
 
 
 def _on_time(simulation: Simulation) -> tuple[float, float]:
-    """In the replays, and in the plan."""
+    """The share of demand on time: in the replays, and in the plan."""
     problem, shares = simulation.problem, simulation.by_product
     return overall(problem, shares["fill_rate"]), overall(problem, shares["planned_fill_rate"])
 

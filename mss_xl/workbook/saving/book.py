@@ -160,7 +160,7 @@ class Book:
         return ensure(ensure(self._root, "bookViews", _ORDER), "workbookView", ["workbookView"])
 
     def _select(self, part: str, is_selected: bool) -> None:
-        """As text: the sheet may be large, and the rest of it is to stay byte for byte."""
+        """Select or unselect a sheet, in its XML as text, so that the rest stays as it is."""
         archive = self.package.archive
         start = archive.read_start(part, _START_BYTES)
         encoding = _UTF_16.get(start[:2], "latin-1")

@@ -95,7 +95,7 @@ def _names(dialect: Dialect) -> str:
 
 
 def _chart_xml(chart: Plot, sheet: ResultSheet, sheet_name: str, dialect: Dialect) -> str:
-    """With its values, so that previews can draw it too."""
+    """A chart's XML, with its values, so that previews can draw it too."""
     writer = _Writer(chart, sheet, sheet_name, "%" if dialect is STRICT else "")
     legend = _settings(legendPos="b", overlay=0) + _lettering()
     return (

@@ -56,12 +56,12 @@ def set_download_mark(path: Path, mark: bytes) -> None:
 
 
 def _mark_of(path: Path) -> Path:
-    """On Windows, this names a stream inside the file."""
+    """The path of a file's download mark. On Windows, it names a stream inside the file."""
     return Path(f"{path.resolve()}:Zone.Identifier")
 
 
 def check_writable(path: Path) -> None:
-    """Raises SaveError if the file is open or read-only, or its folder takes no new file."""
+    """Raise SaveError if the file is open or read-only, or its folder takes no new file."""
     with _explained(path):
         real = path.resolve()
         _check_free(path, real)

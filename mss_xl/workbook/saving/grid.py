@@ -159,7 +159,10 @@ class Grid:
                 self.cells[number, column] = cell
 
     def _remember_shared(self, cell: Element, position: Position) -> None:
-        """Excel keeps the text of a formula that was filled across cells in the first one only."""
+        """Note the text of each shared formula.
+
+        Excel keeps the text of a formula that was filled across cells in the first one only.
+        """
         if len(cell) and (formula := cell[0]).get("t") == "shared" and formula.text:
             self._shared[formula.get("si")] = formula.text, position
 
@@ -204,7 +207,7 @@ def _columns(row: Element) -> Iterator[tuple[int, Element]]:
 
 
 def _lies_within(row: Element, number: int, area: Area | None) -> bool:
-    """A quick way past nearly all rows of old results. No only means: look at each cell."""
+    """Whether a row surely lies within an area. False only means that its cells need a look."""
     if not (len(row) and holds(area, (number, 1))) or _has_formula(row):
         return False
     last = row[-1].get("r", "").rstrip("0123456789")

@@ -1,4 +1,4 @@
-"""All of a result sheet but its cells and charts. What the user set elsewhere on it stays."""
+"""Writes a result sheet's layout: all but its cells and charts. The user's other settings stay."""
 
 from collections.abc import Sequence
 from copy import deepcopy
@@ -54,7 +54,10 @@ def _touching(entries: Element, results: Sequence[Area]) -> list[Element]:
 
 
 def _set_widths(sheet: ResultSheet, grid: Grid) -> None:
-    """An entry may span many columns, so it is cut around those that get a new width."""
+    """Set the columns' widths.
+
+    An entry may span many columns, so it is cut around those that get a new width.
+    """
     columns, last_set = grid.part("cols"), max(sheet.column_widths, default=0)
     by_start: dict[int, Element] = {}
     for entry in columns.findall("{*}col"):
@@ -73,7 +76,10 @@ def _set_widths(sheet: ResultSheet, grid: Grid) -> None:
 
 
 def _set_heights(sheet: ResultSheet, grid: Grid, results: Sequence[Area]) -> None:
-    """Rows that a filter hid would now hide other results, so all are shown."""
+    """Set the rows' heights.
+
+    Rows that a filter hid would now hide other results, so all are shown.
+    """
     for number, attributes in grid.rows.items():
         if any(area.top <= number <= area.bottom for area in results):
             for name in ("ht", "customHeight", "hidden"):

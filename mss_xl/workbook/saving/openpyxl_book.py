@@ -88,7 +88,7 @@ def _is_own(chart: Any, written: Area | None) -> bool:
 
 
 def _copy_sheet(source: Any, target: Any, areas: list[Area | None]) -> None:
-    """The cells in `areas`, and how the sheet is laid out. Notes and pictures stay as they are."""
+    """Copy the cells in `areas`, and the sheet's layout. Notes and pictures stay as they are."""
     for merge in {*map(str, target.merged_cells)} - {*map(str, source.merged_cells)}:
         target.unmerge_cells(merge)
     looks: dict[int, Any] = {}
@@ -110,7 +110,10 @@ def _copy_sheet(source: Any, target: Any, areas: list[Area | None]) -> None:
 
 
 def _copy_cell(source: Any, target: Any, looks: dict[int, Any]) -> None:
-    """`looks` remembers the styles that were copied, since openpyxl is slow to compare them."""
+    """Copy a cell's value, link and style.
+
+    `looks` remembers the styles that were copied, since openpyxl is slow to compare them.
+    """
     if isinstance(target, MergedCell):
         return
     target.hyperlink = copy(source.hyperlink)

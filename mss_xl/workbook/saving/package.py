@@ -101,7 +101,7 @@ class Package:
         return self.archive
 
     def _cut(self, part: str, links: list[Element]) -> None:
-        """Parts that nothing else leads to go with their links."""
+        """Remove links, and the parts that nothing else leads to."""
         loose = self._reachable([to for link, to in self._targets(part) if link in links])
         remove(*links)
         for orphan in loose and loose - self._reachable([""]):

@@ -1,4 +1,4 @@
-"""Saving, from the checks before the work starts to the rescue of results that have no home."""
+"""Saves an outcome into a file: the checks ahead, the writing, and a copy if that fails."""
 
 import os
 import tempfile
@@ -88,7 +88,7 @@ class Saver:
             set_download_mark(self._target, self._download_mark)
 
     def rescue(self, outcome: Outcome) -> Path | None:
-        """After `save` failed: the workbook as it was read, with the results, under a new name."""
+        """Save the workbook as it was read, with the results, under a new name."""
         with suppress(PlanningError, OSError):
             archive = self._written(outcome, may_cover=True)
             for folder in _rescue_folders(self._target):
@@ -163,7 +163,7 @@ def _is_same(one: Path, other: Path) -> bool:
 
 
 def _is_disposable(path: Path) -> bool:
-    """Empty, or an earlier copy that nobody has saved since."""
+    """Whether a file is empty, or an earlier copy that nobody has saved since."""
     if not path.is_file():
         return False
     with suppress(BadZipFile, KeyError, OSError), ZipFile(path) as archive:

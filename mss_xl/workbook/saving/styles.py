@@ -58,7 +58,7 @@ class Styles:
         return self._settle("cellXfs", entry)
 
     def _font(self, style: Style) -> int:
-        """In the typeface of the workbook's plain cells."""
+        """The number of a style's font, in the typeface of the workbook's plain cells."""
         plain = self._list("fonts").findall("*")[0]
         font = add(self._list("fonts"), "font")
         if style.bold:
@@ -108,7 +108,10 @@ class Styles:
         return ensure(self._root, name, _ORDER)
 
     def _add_defaults(self) -> None:
-        """Some programs leave out the first entries, whose meaning is fixed."""
+        """Add the entries that every workbook must have.
+
+        Some programs leave out the first entries, whose meaning is fixed.
+        """
         if not len(fonts := self._list("fonts")):
             font = add(fonts, "font")
             add(font, "sz", val=11)
@@ -125,7 +128,10 @@ class Styles:
 
 
 def _essence(element: Element) -> object:
-    """Excel drops the apply flags that make no difference, so they don't count."""
+    """What makes two entries the same.
+
+    Excel drops the apply flags that make no difference, so they don't count.
+    """
     attributes = {item for item in element.items() if not str(item[0]).startswith("apply")}
     children = frozenset(map(_essence, element.iterchildren(etree.Element)))
     return local_name(element), frozenset(attributes), children

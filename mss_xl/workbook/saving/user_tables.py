@@ -11,7 +11,7 @@ from mss_xl.workbook.saving.markup import Element, add, is_on, remove
 
 
 def follow_filter(sheet: ResultSheet, grid: Grid, tab: Tab, book: Book) -> None:
-    """The sheet's own AutoFilter, which is apart from those of its tables."""
+    """Resize the sheet's own AutoFilter, which is apart from those of its tables."""
     auto_filter = grid.root.find("{*}autoFilter")
     if auto_filter is not None and (area := _on_results(auto_filter, sheet, tab)):
         area = area._replace(bottom=_last_row(sheet, area.top, area.left))
@@ -53,12 +53,18 @@ def _on_results(element: Element, sheet: ResultSheet, tab: Tab) -> Area | None:
 
 
 def _last_row(sheet: ResultSheet, header: int, column: int) -> int:
-    """Excel keeps one empty row in a table that has no data."""
+    """The row in which a table's data will end.
+
+    Excel keeps one empty row in a table that has no data.
+    """
     return max(header + 1, sheet.block_end(header, column))
 
 
 class _Table:
-    """Its row of totals moves with its end, and its columns of formulas are filled down to it."""
+    """A table of the user's on a result sheet.
+
+    Its row of totals moves with its end, and its columns of formulas are filled down to it.
+    """
 
     def __init__(self, xml: Element, area: Area, sheet: ResultSheet, tab: Tab) -> None:
         self._xml, self._old, self._sheet = xml, area, sheet
@@ -85,7 +91,10 @@ class _Table:
         )
 
     def cells_in_the_way(self, grid: Grid) -> list[Position]:
-        """A note in a column of notes just joins the table. A formula might be a sum of it."""
+        """The user's cells that keep the table from growing.
+
+        A note in a column of notes just joins the table. A formula might be a sum of it.
+        """
         gained = self.new._replace(top=self._old.bottom + 1)
         found = {
             at
@@ -131,5 +140,8 @@ class _Table:
         return cell
 
     def _text(self, formula: Element, position: Position) -> str:
-        """A column's formula is stored as it stands in the first row."""
+        """The text of a column's formula in one row.
+
+        A column's formula is stored as it stands in the first row.
+        """
         return shifted_formula(formula.text or "", (self._first, position[1]), position)

@@ -72,7 +72,7 @@ def write(book: Book, outcome: Outcome, may_cover: bool = False) -> Archive:
 
 
 def _add_input_sheet(look: ResultSheet, book: Book, styles: Styles) -> list[Finding]:
-    """It gets no mark, so it is the user's own."""
+    """Add a new input sheet. It gets no mark, so it is the user's own."""
     if book.is_structure_protected:
         return [refusals.protected_structure(RETRY)]
     tab = book.add_tab(look)
@@ -84,7 +84,10 @@ def _add_input_sheet(look: ResultSheet, book: Book, styles: Styles) -> list[Find
 
 
 def _put_beside(sheet: ResultSheet, grid: Grid, styles: Styles) -> None:
-    """These cells have been emptied, and a table's row of totals may since have moved there."""
+    """Write the user's cells that move with their rows.
+
+    These cells have been emptied, and a table's row of totals may since have moved there.
+    """
     for position, content in sheet.beside.items():
         if content is not None:
             code = sheet.beside_formats.get(position)
@@ -93,7 +96,7 @@ def _put_beside(sheet: ResultSheet, grid: Grid, styles: Styles) -> None:
 
 
 def _edit(edits: Sequence[Edit], tab: Tab, book: Book) -> list[Finding]:
-    """Each cell keeps its format."""
+    """Change input cells, each of which keeps its format."""
     if book.is_protected(tab):
         return [refusals.protected_sheet(tab.name, RETRY)]
     grid = Grid(book.package.archive.read(tab.part))

@@ -46,7 +46,10 @@ def run(
 
 
 def _about_the_plan(cells: Cells) -> list[Finding]:
-    """A fit needs no plan, so one that is missing or out of date is passed over."""
+    """Warnings about the loads of the workbook's plan.
+
+    A fit needs no plan, so one that is missing or out of date is passed over.
+    """
     try:
         problem = stored.solved_problem(cells)
         schedule = stored.read_schedule(cells, problem)

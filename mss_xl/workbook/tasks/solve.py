@@ -108,7 +108,7 @@ def outcome_of(
 
 
 def _blank(name: str, reason: str) -> ResultSheet:
-    """Takes the place of an earlier plan's sheet, so that nobody works to that."""
+    """An empty sheet to replace an earlier plan's, so that nobody works to that."""
     return ResultSheet(name, [[reason]], [(Area(1, 1, 1, 1), theme.HEADING)], may_be_renamed=True)
 
 

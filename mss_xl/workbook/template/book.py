@@ -51,7 +51,7 @@ def template_bytes(macros: Macros | None = None, example: str = "plant") -> byte
 
 
 def _with_buttons_pinned(parts: dict[str, bytes]) -> dict[str, bytes]:
-    """Or deleting a past period's column would take the Solve button with it.
+    """The parts with the buttons fixed in place, so that deleting a column leaves them.
 
     Despite their names, these two elements turn moving and sizing off.
     """

@@ -70,7 +70,7 @@ class Canvas:
     def titled_sheet(
         self, name: str, tab_colour: str, lines: Sequence[str], buttons: Sequence[str] = ()
     ) -> Worksheet:
-        """A title with buttons beside it, up to two lines of help, and room for a header."""
+        """Add a sheet with a title and buttons, up to two lines of help, and room for a header."""
         sheet = self.sheet(name, tab_colour)
         sheet.set_row(0, 32)
         sheet.write_string(0, 0, name, self.format(TITLE))

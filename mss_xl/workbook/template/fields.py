@@ -70,7 +70,10 @@ def drop_down(source: Sequence[str], message: str = "") -> Validation:
 
 
 def _warning(message: str, **rule: Any) -> Validation:
-    """It asks and never refuses, because the reader accepts more spellings than a rule can."""
+    """A validation that only warns.
+
+    It asks and never refuses, because the reader accepts more spellings than a rule can.
+    """
     return {
         "error_type": "warning",
         "error_title": "Is this right?",

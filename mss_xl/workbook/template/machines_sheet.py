@@ -89,7 +89,7 @@ _GROUPS = {
 
 
 def draw_machines(canvas: Canvas) -> None:
-    """The input columns in groups, and beside them the computed ones."""
+    """Draw Machines: the input columns in groups, and beside them the computed ones."""
     table = schema.MACHINES
     purpose = _NAME_IS_ENOUGH if canvas.example.has_routes else table.help
     line = f"{purpose} Loads and rates are per hour, or the Time unit that you set in Settings."

@@ -70,7 +70,7 @@ def draw_settings(canvas: Canvas) -> None:
 
 
 def _filters(canvas: Canvas) -> list[schema.Field]:
-    """Those of the sheets that exports are most often pasted on."""
+    """The filter settings of the sheets that exports are most often pasted on."""
     sheets = _FILTERED if canvas.example.has_routes else _FILTERED[:1]
     like = next(field for field in DEMAND_SETTINGS if field.key == schema.DEMAND.filter_setting)
     return [replace(like, key=s.filter_setting, header=s.filter_setting) for s in sheets]

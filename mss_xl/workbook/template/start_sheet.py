@@ -105,7 +105,7 @@ class _Column:
 
 
 def draw_start(canvas: Canvas) -> None:
-    """The steps on the left, with a link to each sheet; colours and words on the right."""
+    """Draw Start: the steps and their links on the left, colours and words on the right."""
     sheet = canvas.sheet("Start", NAVY)
     sheet.fit_to_pages(1, 1)
     for column, width in enumerate(_WIDTHS):

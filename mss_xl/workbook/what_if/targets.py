@@ -27,7 +27,9 @@ Baselines = dict[str, float]
 
 
 def edits_for(change: Change, problem: Problem, baselines: Baselines) -> list[Edit]:
-    """A change for a whole product, or for every line, reaches the rows with their own figure.
+    """The edits that make a scenario's change.
+
+    A change for a whole product, or for every line, reaches the rows with their own figure.
 
     Edits that leave a value as it is are among them.
     """
@@ -52,7 +54,10 @@ def _periods(change: Change, problem: Problem) -> list[str]:
 
 
 def _entries(change: Change, problem: Problem) -> Iterator[Edit]:
-    """A fixed lot's key may end in a route. Without `within`, the change is for them all."""
+    """The edits for a change to a table's entries.
+
+    A fixed lot's key may end in a route. Without `within`, the change is for them all.
+    """
     items = problem.machines if change.subject.owner == "machine" else problem.products
     owners = [item.name for item in items if change.owner in (None, item.name)]
     pairs = dict.fromkeys(itertools.product(owners, _periods(change, problem)))
@@ -97,7 +102,10 @@ def _machine_figures(change: Change, machine: Machine, baselines: Baselines) -> 
 
 @np.errstate(all="ignore")  # a law that makes no sense is refused by the validation
 def _failure_law(change: Change, machine: Machine, baselines: Baselines) -> dict[str, Any]:
-    """As if typed into the Machines sheet: the other two of rate, load and α stay."""
+    """The new k and Alpha of a machine whose failures a scenario changes.
+
+    As if typed into the Machines sheet: the other two of rate, load and α stay.
+    """
     if machine.name not in baselines and (change.share is None or change.key == "baseline_load"):
         header = change.subject.field.header
         message = f"{machine.name} has no Baseline load, so its {header} can't be set."
@@ -143,7 +151,10 @@ def _product(change: Change, problem: Problem, product: Product) -> Iterator[Edi
 
 
 def _setting(change: Change, problem: Problem) -> Iterator[Edit]:
-    """Without a period, it also reaches the periods that have a value of their own."""
+    """The edits for a change to a setting.
+
+    Without a period, it also reaches the periods that have a value of their own.
+    """
     usual, attribute = getattr(problem.settings, change.key), change.key.removeprefix("period_")
     if not change.period:
         yield Edit("settings", change.key, (), usual, change.new(usual))
@@ -158,7 +169,7 @@ def _setting(change: Change, problem: Problem) -> Iterator[Edit]:
 
 
 def _hours(change: Change, problem: Problem) -> Iterator[Edit]:
-    """Length or overtime. Rows of Lines make up for what the settings and Periods can't say."""
+    """The edits for a change to Length or overtime, with rows of Lines where they are needed."""
     key, lines = change.key.removeprefix("period_"), problem.plant.line_names
     is_general = not (change.owner or (change.period and key != "length"))
     is_general &= not any(goes_by_shifts(problem, line, key) for line in lines)
