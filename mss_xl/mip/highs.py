@@ -89,7 +89,7 @@ def _answer(highs: highspy.Highs, reduction: Reduction, effort: float, is_linear
     effort = max(effort, effort_of(highs.getNumNz(), *steps))
     if status in (Status.kInfeasible, Status.kUnboundedOrInfeasible):  # ours are never unbounded
         return Answer(bound=math.inf, effort=effort, finished=True)
-    if status in (Status.kUnknown, Status.kUnbounded):  # rounding errors got the better of it
+    if status in (Status.kUnknown, Status.kUnbounded, Status.kSolveError):  # from rounding errors
         return Answer(effort=effort)
     if status not in (Status.kOptimal, Status.kTimeLimit, Status.kInterrupt):
         raise SolverError(highs.modelStatusToString(status))

@@ -18,6 +18,13 @@ HOURS_IN = {"minutes": 1 / 60, "hours": 1.0, "days": 24.0, "weeks": 168.0}
 DAY, WEEK, MONDAY_TO_FRIDAY = 24.0, 168.0, 120.0
 
 
+def day_of(wall: Floats) -> Floats:
+    """The number of the day. Midnight belongs to the day that it ends, but for the first."""
+    return np.where(
+        wall > 0, np.maximum(np.ceil(wall / DAY - 1e-9) - 1, 0), np.ceil(wall / DAY) - (wall < 0)
+    )
+
+
 class Stretch(NamedTuple):
     """Working time without a pause. It opens and closes on the wall; `work` is in the Time unit."""
 

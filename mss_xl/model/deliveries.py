@@ -5,10 +5,10 @@ from datetime import date, timedelta
 
 import numpy as np
 
-from mss_xl.model.clock import DAY
+from mss_xl.model.clock import day_of
 from mss_xl.model.decisions import laid_out
 from mss_xl.model.flows import Flows
-from mss_xl.model.orders import UNNAMED, Dated
+from mss_xl.model.orders import Dated
 from mss_xl.model.problem import Problem
 from mss_xl.model.quantities import Flags, Indices
 from mss_xl.model.rules.stock import wanted
@@ -50,15 +50,14 @@ class Deliveries:
 
     def due_day(self, n: int) -> date | None:
         """The day on which an order is due; None in an undated plan."""
-        own = self.problem.orders[self.order[n]].due if self.order[n] != UNNAMED else None
-        return own or self.problem.periods[self.queue.period[n]].last_day
+        return self.problem.order_book.due_day(n)
 
     def ready_day(self, n: int) -> date | None:
         """The day on which an order is complete; None if never, or in an undated plan."""
         first = self.problem.periods[self.ready_period[n]].first_day
         if first is None or self.ready_period[n] == NEVER:
             return None
-        return first + timedelta(days=int(_day_of(self.ready_wall[n])))
+        return first + timedelta(days=int(day_of(self.ready_wall[n])))
 
 
 def deliveries(problem: Problem, schedule: Schedule) -> Deliveries:
@@ -89,22 +88,11 @@ def deliveries(problem: Problem, schedule: Schedule) -> Deliveries:
     if problem.settings.rough_cut:
         period, wall = _reached_at_ends(problem, schedule, queue.product, level - noise)
     wall = np.minimum(np.maximum(wall, (clock.now + 1e-6) * (period == 0)), clock.span[period])
-    is_overdue = np.array(
-        [n != UNNAMED and book.is_overdue(problem.orders[n]) for n in order], bool
-    )
-    due = clock.begins[queue.period] + np.minimum(queue.wall, clock.span[queue.period])
-    for n in np.flatnonzero(is_overdue):
-        due[n] = clock.wall_at(0, problem.orders[order[n]].due) + DAY
-    ready = clock.begins[period] + np.where(period == NEVER, clock.span[-1], wall)
-    days = np.maximum(_day_of(ready) - _day_of(due), 1) * ((late > 0) | is_overdue)
+    is_overdue = book.overdue
+    # What arrives as a period begins is ready on that day, not on the one before.
+    ready = clock.begins[period] + np.where(period == NEVER, clock.span[-1], wall.clip(1e-6))
+    days = np.maximum(day_of(ready) - day_of(book.due_hours), 1) * ((late > 0) | is_overdue)
     return Deliveries(problem, queue, order, given_up, level, late, period, wall, is_overdue, days)
-
-
-def _day_of(wall: Floats) -> Floats:
-    """Midnight belongs to the day that it ends, but for the first."""
-    return np.where(
-        wall > 0, np.maximum(np.ceil(wall / DAY - 1e-9) - 1, 0), np.ceil(wall / DAY) - (wall < 0)
-    )
 
 
 def _given_up(queue: Dated, may_go: Floats, lost: Floats, there: Floats) -> Floats:

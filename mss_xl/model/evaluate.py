@@ -43,7 +43,7 @@ def evaluate(problem: Problem, decisions: Decisions) -> Schedule:
         changed=loads.changes(problem, decisions.loads),
         lines=lines,
         repair=problem.plant.repair_needs(decisions.loads.T).sum(axis=1),
-        changes_cost=stability.changes_cost(problem, decisions),
+        changes_cost=stability.changes_cost(problem, decisions, balance),
         unkept=stability.unkept(problem, decisions),
         **balance._asdict(),
     )

@@ -47,9 +47,16 @@ def named(plan: Plan) -> tuple[PlanRow, ...]:
             for p, t, units in _entries(decisions.lost)
         ),
         *late_orders(plan.deliveries),
+        *[search_row(problem)] * (plan.ended_by != "request"),
     ]
     order = {name: t for t, name in enumerate(periods)}
     return tuple(sorted(rows, key=lambda row: order[row.period]))
+
+
+def search_row(problem: Problem) -> PlanRow:
+    settings = problem.settings
+    target = f"within {100 * settings.gap_target:g}%"
+    return PlanRow(problem.periods[0].name, None, settings.time_limit, kind="search", name=target)
 
 
 def carried_over(problem: Problem, rows: NamedPlan) -> Decisions:

@@ -9,13 +9,15 @@ from typing import NamedTuple
 import numpy as np
 
 from mss_xl.model.arrays import Arrays
-from mss_xl.model.clock import Clock
+from mss_xl.model.clock import DAY, Clock
 from mss_xl.model.factory import Order
 from mss_xl.model.inputs import Inputs
 from mss_xl.model.quantities import Flags, Indices, ratio, slack
 from mss_xl.plant.failure import Floats
 
 UNNAMED = -1
+OrderKey = tuple[str | None, str, date | str]
+"""What tells an order from one plan to the next: its name, its product, and its day or period."""
 
 
 class Dated(NamedTuple):
@@ -96,6 +98,33 @@ class OrderBook:
         unnamed = np.flatnonzero(order == UNNAMED)
         products, firsts = np.unique(queue.product[unnamed], return_index=True)
         return np.isin(range(len(order)), unnamed[firsts[self._data.backlog[products] > 0]])
+
+    @cached_property
+    def overdue(self) -> Flags:
+        """By row of the queue: whether it was late before the plan begins."""
+        orders = self._inputs.orders
+        return np.array([n != UNNAMED and self.is_overdue(orders[n]) for n in self.queue[1]], bool)
+
+    @cached_property
+    def due_hours(self) -> Floats:
+        """By row of the queue: when it is due, or was, in hours from the first period's start."""
+        (queue, order), clock = self.queue, self._clock
+        due = clock.begins[queue.period] + np.minimum(queue.wall, clock.span[queue.period])
+        for n in np.flatnonzero(self.overdue):
+            due[n] = clock.wall_at(0, self._inputs.orders[order[n]].due) + DAY
+        return due
+
+    def due_day(self, n: int) -> date | None:
+        """The day on which a row of the queue is due; None in an undated plan."""
+        queue, order = self.queue
+        own = self._inputs.orders[order[n]].due if order[n] != UNNAMED else None
+        return own or self._inputs.periods[queue.period[n]].last_day
+
+    def key(self, n: int) -> OrderKey:
+        (queue, order), inputs = self.queue, self._inputs
+        name = None if order[n] == UNNAMED else inputs.orders[order[n]].name
+        due = self.due_day(n) or inputs.periods[queue.period[n]].name
+        return name, inputs.products[queue.product[n]].name, due
 
     def is_overdue(self, order: Order) -> bool:
         """Whether an order's day was over before the plan begins."""

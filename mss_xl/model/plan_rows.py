@@ -7,7 +7,9 @@ from typing import Literal
 from mss_xl.model.factory import BUY
 from mss_xl.plant.plant import POOLED_LINE
 
-Kind = Literal["lot", "maintenance", "load", "given up", "days late", "receipt", "count", "period"]
+Kind = Literal[
+    "lot", "maintenance", "load", "given up", "days late", "receipt", "count", "period", "search"
+]
 
 
 @dataclass(frozen=True)
@@ -23,6 +25,8 @@ class PlanRow:
     - "count": `name` is a checksum of Initial stock as it stood at the release.
     - "period": one that the plan covers. `quantity` is its number, and `name` is a checksum of
       what it was planned for.
+    - "search": the plan was searched for within `quantity` seconds, to the Gap target `name`. It is
+      never released.
 
     `start` and `end` are moments, or the line's working time. `made` is what really happened.
     `visit` is 2 where a route comes to this line for the second time.

@@ -9,6 +9,7 @@ from mss_xl.model.changeovers import Changeovers
 from mss_xl.model.inputs import Inputs
 from mss_xl.model.inputs import Period as Period
 from mss_xl.model.orders import OrderBook
+from mss_xl.model.released_dates import ReleasedDates
 from mss_xl.model.requirements import Requirements
 from mss_xl.model.routing import Routing
 from mss_xl.model.stability import Stability
@@ -65,6 +66,11 @@ class Problem(Inputs):
     @cached_property
     def stability(self) -> Stability:
         return Stability(self, self.routing)
+
+    @cached_property
+    def released_dates(self) -> ReleasedDates:
+        book, clock = self.order_book, self.capacity.clock
+        return ReleasedDates(self, self.arrays, book, clock, self.stability.is_released)
 
     @cached_property
     def totals(self) -> "Problem":

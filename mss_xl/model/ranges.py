@@ -107,6 +107,7 @@ RANGES = {
     "unused_capacity_cost": NOT_NEGATIVE,
     "service_level": Range(high=1, above=True, below=True, percent=True),
     "replanning_cost": NOT_NEGATIVE,
+    "delay_cost": NOT_NEGATIVE,
     "time_limit": POSITIVE,
     "gap_target": SHARE,
 }

@@ -59,7 +59,7 @@ class Schedule:
     shortfall: float
     """Units owed at the end, weighted, and a little for lateness that has no cost."""
     changes_cost: float = 0.0
-    """The Replanning cost of the lots that differ from the released plan. No part of `costs`."""
+    """The Replanning cost of changed lots, and the Delay cost of delays. No part of `costs`."""
     unkept: float = 0.0
     """The locked units that are missing, plus 1 for each locked job or run that has moved."""
     costs: Costs = Costs()

@@ -16,8 +16,8 @@ class Settings:
 
     Percentages are fractions, and `time_limit` is in seconds. `carry_over_setups` defaults to
     whether there are routes. `plan_from`, `stock_counted_on` and `frozen_until` are each a period's
-    name, a day or a moment. `replanning_cost` defaults to a figure that follows from the released
-    plan.
+    name, a day or a moment. `replanning_cost` and `delay_cost` default to figures that follow from
+    the released plan.
     """
 
     time_unit: TimeUnit = "hours"
@@ -43,3 +43,4 @@ class Settings:
     stock_counted_on: date | str | None = None
     frozen_until: date | str | None = None
     replanning_cost: float | None = None
+    delay_cost: float | None = None

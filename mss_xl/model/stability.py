@@ -38,8 +38,13 @@ class Stability:
             self._add_rows(routing, Numbering(inputs, routing))
 
     @property
+    def is_released(self) -> Flags:
+        """By period."""
+        return np.asarray(~np.isnan(self.released).all(axis=0))
+
+    @property
     def applies(self) -> bool:
-        return not np.isnan(self.released).all()
+        return bool(self.is_released.any())
 
     def changed(self, lots: Floats) -> Flags:
         """Whether each lot is another quantity than was released."""

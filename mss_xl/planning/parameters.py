@@ -158,7 +158,7 @@ class Parameters:
     share_for_rough_cut: float = 0.1
     """With the two before it: of the time limit. The last two are for where totals don't tell."""
     seconds_for_both_searches: float = 4.0
-    """With less, a solve beside a released plan leaves out the search of totals."""
+    """With less, a solve with orders by the day or a released plan leaves out the totals."""
     run_heats: tuple[float, ...] = 1.0, 0.45, 0.2
     last_heat: float = 0.025
     """With the one before it: temperatures, as shares of what a setup costs."""

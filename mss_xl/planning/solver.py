@@ -64,7 +64,7 @@ def solve(
         searches = [partial(_starting_from, initial, search) for search in searches]
     with Pool(problem, searches, run.seconds_left, parameters) as pool:
         run.make_first_plan()
-        ending = run.follow(pool, len(searches))
+        ending = run.follow(pool)
     return run.plan(ending)
 
 
@@ -129,15 +129,17 @@ class Race:
         if self.best is None:
             self._incumbent.add(Update(0, evaluate(problem, plan_of_last_resort(problem, loads))))
 
-    def follow(self, pool: Pool, running: int) -> Ending:
+    def follow(self, pool: Pool) -> Ending:
         settings = self._problem.settings
-        replay = Replay(min(running, 2), settings.gap_target, self._incumbent.floor)
+        replay = Replay(min(pool.started, 2), settings.gap_target, self._incumbent.floor)
+        for worker in set(range(pool.started)) - pool.running:
+            replay.add(worker, Update(0, is_last=True))
         for update in self._known:
             replay.incumbent.add(update)
             replay.incumbent.three_phase_done = True
         next_report, cut_short = 0.0, False
         try:
-            while running:
+            while pool.running:
                 if time.monotonic() >= next_report:
                     self._monitor.report(self.progress())
                     next_report = time.monotonic() + REPORT_EVERY
@@ -148,7 +150,6 @@ class Race:
                 for worker, update in pool.hear(min(0.05, self.seconds_left)):
                     self._note(update)
                     replay.add(worker, update)
-                    running -= update.is_last
                     cut_short |= update.effort == math.inf and not update.failure
                 if self._incumbent.best is None and self._incumbent.shortfall_bound == math.inf:
                     raise ProvenInfeasibleError

@@ -76,6 +76,7 @@ class Layout:
             shortfall_noise=np.zeros(1),
             fixed_cost=float(changes + idle),
             replanning_cost=float(problem.stability.replanning_cost),
+            delay_cost=float(problem.released_dates.delay_cost),
             carries_setups=problem.carries_setups,
             has_changeovers=bool(problem.changeovers),
             has_locks=bool(problem.stability.locked_rows),
@@ -304,16 +305,18 @@ class Layout:
     def _days_and_stock(self, worklist: Worklist) -> tuple[Table, Table]:
         problem, book = self._problem, self._problem.order_book
         data, needs, periods = problem.arrays, problem.requirements, self._periods
-        cells = np.arange(data.demand.size + 1)
-        due, arriving = (
+        dates, cells = problem.released_dates, np.arange(data.demand.size + 1)
+        due, arriving, ready = (
             np.searchsorted(rows.product * periods + rows.period, cells)
-            for rows in (book.due, book.arriving)
+            for rows in (book.due, book.arriving, dates.ready)
         )
-        arriving += len(book.due.wall)
+        arriving += due[-1]
+        ready += arriving[-1]
+        walls = book.due.wall, book.arriving.wall, dates.ready.wall.clip(max=UNLIMITED)
         days = table(
-            wall=np.append(book.due.wall, book.arriving.wall),
-            quantity=np.append(book.due.quantity, book.arriving.quantity),
-            so_far=np.append(book.due_so_far, book.arriving.so_far),
+            wall=np.hstack(walls),
+            quantity=np.hstack([book.due.quantity, book.arriving.quantity, dates.ready.quantity]),
+            so_far=np.hstack([book.due_so_far, book.arriving.so_far, dates.ready.quantity]),
             there=0.0,
         )
         demand, shape = data.demand.copy(), data.demand.shape
@@ -338,6 +341,9 @@ class Layout:
             last_due=due[1:].reshape(shape),
             first_receipt=arriving[:-1].reshape(shape),
             last_receipt=arriving[1:].reshape(shape),
+            first_ready=ready[:-1].reshape(shape),
+            last_ready=ready[1:].reshape(shape),
+            most_lost=dates.most_lost.clip(max=UNLIMITED),
             **dict.fromkeys(["made", "arrives", "taken", "lost", "net", "owed", "opening"], 0.0),
             **dict.fromkeys(["cost", "shortfall", "penalty"], 0.0),
             faults=0,

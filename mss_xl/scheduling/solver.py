@@ -1,7 +1,8 @@
 """From a problem to a plan of runs, within the time limit.
 
 Period totals are planned first, since they give the bound and a good start. Then the runs are
-put in order and timed, and searched for the time that is left.
+put in order and timed, and searched for the time that is left. Totals know neither the days of
+orders nor a released plan. Where those count, one search of runs begins at once, beside them.
 """
 
 import math
@@ -17,7 +18,7 @@ from mss_xl.model.problem import Problem
 from mss_xl.model.schedule import Schedule
 from mss_xl.planning import solver as totals_solver
 from mss_xl.planning.parameters import DEFAULTS, Parameters
-from mss_xl.planning.portfolio.pool import Pool
+from mss_xl.planning.portfolio.pool import Pool, Search
 from mss_xl.planning.portfolio.update import Update
 from mss_xl.planning.solver import MOST_WORKERS, Race, core_count
 from mss_xl.planning.solver import ProvenInfeasibleError as ProvenInfeasibleError
@@ -37,10 +38,12 @@ def solve(
     stages = _Stages(problem, replace(monitor, began=monitor.start_time()), threads, parameters)
     if initial:
         stages.start_from(initial)
-    rough = stages.plan_totals(initial)
-    ending = rough.ended_by if rough else "time limit"
-    if searches_runs(problem) and not stages.race.meets_target():
-        ending = "request" if ending == "request" or monitor.stop.is_set() else stages.search_runs()
+    with Pool(problem, [], stages.race.seconds_left, parameters) as pool:
+        rough = stages.plan_totals(initial, pool)
+        ending = rough.ended_by if rough else "time limit"
+        if searches_runs(problem) and not stages.race.meets_target():
+            is_stopped = ending == "request" or monitor.stop.is_set()
+            ending = "request" if is_stopped else stages.search_runs(pool)
     stages.make_first_plan()
 
     plan = stages.race.plan(ending)
@@ -56,6 +59,12 @@ def solve(
 def searches_runs(problem: Problem) -> bool:
     """Whether period totals alone don't settle the plan."""
     return problem.is_sequenced or problem.stability.applies
+
+
+def _totals_mislead(problem: Problem) -> bool:
+    """Whether Optimize must search runs, since the best totals can make a poor plan."""
+    is_beyond_totals = problem.stability.applies or len(problem.order_book.due.wall) > 0
+    return is_beyond_totals and problem.settings.method == "optimize"
 
 
 class _Stages:
@@ -80,18 +89,20 @@ class _Stages:
             self._has_tried = True
             self.race.note(Update(0, first_plan(self._problem)))
 
-    def plan_totals(self, initial: Decisions | None) -> Plan | None:
+    def plan_totals(self, initial: Decisions | None, pool: Pool) -> Plan | None:
         """None if they would be no guide, or if none were found."""
         problem, monitor = self._problem, self._monitor
         totals = problem
         if searches_runs(problem):
             if not self._are_totals_a_guide():
                 return None
+            if _totals_mislead(problem):
+                pool.start(self._search(next(iter(self._starts), None), seed=0, proves=False))
             spent = time.monotonic() - monitor.start_time()
             seconds = spent + self._parameters.share_for_totals * self.race.seconds_left
             settings = replace(problem.settings, time_limit=seconds)
             totals = replace(problem.totals, settings=settings, released=())
-            monitor = replace(monitor, report=self._report)
+            monitor = replace(monitor, report=partial(self._report, pool))
         try:
             rough = totals_solver.solve(totals, monitor, self._threads, self._parameters, initial)
         except NoPlanError as error:
@@ -100,6 +111,8 @@ class _Stages:
             ):
                 raise
             return None
+        finally:
+            self._take_in(pool)
         self._proven = _proven_by(rough, problem)
         self.race.note(self._proven)
         self.start_from(rough.schedule.decisions)
@@ -107,33 +120,36 @@ class _Stages:
             self.race.note(Update(0, rough_cut_cost=rough.total_cost))
         return rough
 
-    def search_runs(self) -> Ending:
+    def search_runs(self, pool: Pool) -> Ending:
         """The workers begin with each start in turn, from the best."""
         is_quick = self._problem.settings.method == "three-phase"
         workers = 1 if is_quick else min(self._threads, MOST_WORKERS)
         starts: list[Schedule | None] = [*self._starts] or [None]
         if self._starts and self._starts[-1].beats(self._starts[0]):
             starts.reverse()
-        searches = [
-            partial(
-                improve_runs,
-                start=starts[seed % len(starts)],
-                known=replace(self._proven, schedule=self.race.best),
-                seed=seed,
-                proves=seed == workers - 1,
-            )
-            for seed in range(workers)
-        ]
-        with Pool(self._problem, searches, self.race.seconds_left, self._parameters) as pool:
-            self.make_first_plan()
-            return self.race.follow(pool, workers)
+        more = workers - len(pool.running)
+        if pool.started and self._starts:  # the first search has taken any earlier plan
+            best, totals = self.race.best, self._starts[-1]
+            starts = [best if self._problem.stability.applies else totals]
+            more = max(more, best is totals)
+        for number in range(more):
+            pool.start(self._search(starts[number % len(starts)], pool.started, number == more - 1))
+        self.make_first_plan()
+        return self.race.follow(pool)
+
+    def _search(self, start: Schedule | None, seed: int, proves: bool) -> Search:
+        known = replace(self._proven, schedule=self.race.best)
+        return partial(improve_runs, start=start, known=known, seed=seed, proves=proves)
+
+    def _take_in(self, pool: Pool) -> None:
+        for _, update in pool.hear(0):
+            self.race.note(update)
 
     def _are_totals_a_guide(self) -> bool:
         """Whether planning period totals first is worth its share of the time."""
         problem, many = self._problem, self._parameters.many_routes_per_product
-        # Only the search of runs stays close to a released plan, and it needs a second to start.
         is_short = self.race.seconds_left < self._parameters.seconds_for_both_searches
-        if problem.stability.applies and is_short and problem.settings.method == "optimize":
+        if is_short and _totals_mislead(problem):
             return False
         if not problem.changeovers or problem.settings.method == "three-phase":
             return True
@@ -141,8 +157,9 @@ class _Stages:
         shares_lines = len(problem.routing.product) >= many * len(problem.products)
         return bool(problem.arrays.adjustable or problem.components or shares_lines)
 
-    def _report(self, of_totals: Progress) -> None:
+    def _report(self, pool: Pool, of_totals: Progress) -> None:
         """Totals may cost less than any plan that can be run, so their cost is not shown."""
+        self._take_in(pool)
         self.make_first_plan()
         self._monitor.report(self.race.progress())
 

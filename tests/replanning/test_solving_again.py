@@ -1,6 +1,7 @@
 """A solve that starts from the last plan, or stays close to the released one."""
 
 from dataclasses import replace
+from itertools import product
 
 import numpy as np
 import pytest
@@ -17,10 +18,13 @@ from mss_xl import (
     Route,
     Settings,
 )
+from mss_xl.analysis.replanning.changes import lateness_changes
 from mss_xl.analysis.replanning.rolling import rolled
 from mss_xl.model.decisions import decide
+from mss_xl.model.deliveries import deliveries
 from mss_xl.model.evaluate import evaluate
 from mss_xl.model.named import carried_over, named
+from mss_xl.planning.heuristics.rounding import rounded
 from mss_xl.planning.parameters import DEFAULTS
 from mss_xl.scheduling.dispatch import dispatched, first_plan
 from mss_xl.scheduling.search import improved
@@ -68,6 +72,18 @@ def test_the_last_plan_is_kept_unless_another_saves_half_a_percent(setup_cost, i
     assert plan.lower_bound <= 2 * setup_cost + 10 + 1e-6
 
 
+@pytest.mark.parametrize(
+    ("setup_cost", "time_limit", "is_kept"), [(11, 2, True), (11, 3, False), (12, 2, False)]
+)
+def test_the_same_search_again_must_save_five_percent(setup_cost, time_limit, is_kept):
+    """1 of 33 is 3%, and 2 of 36 is 5.6%."""
+    problem = bench(setup_cost=setup_cost)
+    last = replace(plan_of(problem, [[10, 10, 10]]), ended_by="time limit")
+    again = replace(problem, settings=replace(problem.settings, time_limit=time_limit))
+    assert mss_xl.solve(again, initial=last).is_kept == is_kept
+    assert "search" not in {row.kind for row in mss_xl.release(last)}
+
+
 def test_a_changed_input_gets_its_best_plan_however_little_that_saves():
     last = plan_of(bench(setup_cost=10), [[10, 10, 10]])
     assert mss_xl.solve(bench(setup_cost=10.1), initial=last).total_cost == pytest.approx(30.2)
@@ -96,6 +112,43 @@ def test_a_changed_lot_must_save_the_replanning_cost(replanning_cost, expected):
     assert plan.total_cost == (40 if expected[1] == 0 else 45)
     change = {"product": "Chair", "route": "Plant", "period": "W3", "was": 10, "now": 12}
     assert plan.to_dict()["changes"][-1] == change
+
+
+@pytest.mark.parametrize(
+    ("settings", "expected"),
+    [
+        ({}, [12, 10, 10]),
+        ({"delay_cost": 0}, [10, 10, 12]),
+        ({"replanning_cost": 15}, [10, 10, 12]),
+        ({"replanning_cost": 15, "delay_cost": 5}, [10, 10, 12]),
+        ({"replanning_cost": 15, "delay_cost": 7}, [12, 10, 10]),
+    ],
+)
+def test_a_later_order_must_save_the_delay_cost(settings, expected):
+    """Two more units in W1 are late twice, for 4, or change a lot, for 15. W3 is not released."""
+    rows = [row for row in weekly() if row.period != "W3"]
+    problem = bench((12, 10, 10), released=rows, **settings)
+    chair = replace(problem.products[0], backorder_cost=1, holding_cost=5)
+    assert lots(mss_xl.solve(replace(problem, products=[chair]))) == expected
+
+
+@pytest.mark.parametrize("seed", range(40))
+def test_a_delay_is_priced_exactly_where_an_order_gets_later(seed):
+    problem = timed_factory(seed)
+    first = first_plan(problem)
+    halved = replace(first.decisions, lots=first.decisions.lots // 2, runs=None)
+    plans = first, evaluate(problem, dispatched(problem, rounded(problem.totals, halved)))
+    settings = replace(problem.settings, replanning_cost=0, delay_cost=1)
+    for old, new in product(plans, plans):
+        rows = mss_xl.release(mss_xl.Plan.of(problem, old))
+        again = replace(problem, settings=settings, released=rows)
+        schedule = evaluate(again, new.decisions)
+        changes = lateness_changes(deliveries(again, schedule), rows)
+        is_exact = len(problem.order_book.due.wall) and not problem.arrays.may_give_up.any()
+        if new is old:
+            assert not schedule.changes_cost
+        elif is_exact and not (old.violations or new.violations):
+            assert bool(schedule.changes_cost) == any(each.now > each.was for each in changes)
 
 
 def test_periods_beyond_the_released_ones_are_free():

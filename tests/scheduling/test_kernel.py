@@ -1,12 +1,15 @@
 """The kernel's prices, `evaluate` and the independent checker say the same of a plan."""
 
+from dataclasses import replace
+
 import pytest
 
-from mss_xl import Plan
+from mss_xl import Plan, release
 from mss_xl.model.evaluate import evaluate
 from mss_xl.planning.heuristics.construction import quick_plans
 from mss_xl.planning.rates.greedy import greedy_loads
 from mss_xl.processes import WorkerProcess
+from mss_xl.scheduling.dispatch import first_plan
 from mss_xl.scheduling.worklist import timed, worklist_of
 from tests.scheduling.checker import TimedAudit
 from tests.scheduling.factories import timed_factory
@@ -14,9 +17,9 @@ from tests.scheduling.factories import timed_factory
 HEATS = 5, 2, 1, 0.5, 0.2, 0.1, 0.05, 0.02
 
 
-def passed_plans(annealing, seed, moves=300):
+def passed_plans(annealing, seed, moves=300, factory=timed_factory):
     """What the kernel says of its plan after each sweep, and that plan as `evaluate` sees it."""
-    problem = timed_factory(seed)
+    problem = factory(seed)
     start = next(quick_plans(problem.totals, greedy_loads(problem, rough=True)))
     search = annealing(problem, worklist_of(problem, start), seed)
     for number, heat in enumerate(HEATS):
@@ -25,27 +28,30 @@ def passed_plans(annealing, seed, moves=300):
         yield problem, cost, shortfall, is_valid, evaluate(problem, timed(problem, search.present))
 
 
+def beside_a_released_plan(seed):
+    problem = timed_factory(seed)
+    rows = release(Plan.of(problem, first_plan(problem)))
+    settings = replace(problem.settings, replanning_cost=0.37, delay_cost=1.9)
+    return replace(problem, settings=settings, released=rows)
+
+
+@pytest.mark.parametrize("factory", [timed_factory, beside_a_released_plan])
 @pytest.mark.parametrize("seed", range(60))
-def test_a_plan_that_the_kernel_holds_valid_is_so_at_its_price(annealing, seed):
-    for problem, cost, shortfall, is_valid, schedule in passed_plans(annealing, seed):
+def test_a_plan_that_the_kernel_holds_valid_is_so_at_its_price(annealing, seed, factory):
+    plans = passed_plans(annealing, seed, factory=factory)
+    for problem, cost, shortfall, is_valid, schedule in plans:
         if not is_valid:
             continue
         assert schedule.violations == ()
+        price = schedule.costs.total + schedule.changes_cost
         # It may count idle overtime between shifts, and serve parents later than they could be.
         sells_parts = (problem.requirements.is_component & problem.arrays.demand.any(axis=1)).any()
         if problem.is_timed and (sells_parts or problem.capacity.clock.is_between_shifts.any()):
-            assert schedule.costs.total <= cost + 1e-6
+            assert price <= cost + 1e-6
         else:
-            assert (schedule.costs.total, schedule.shortfall) == pytest.approx((cost, shortfall))
+            assert (price, schedule.shortfall) == pytest.approx((cost, shortfall))
 
-    plan = Plan(
-        problem=problem,
-        schedule=schedule,
-        lower_bound=0,
-        least_shortfall=False,
-        ended_by="request",
-        seconds=0,
-    )
+    plan = Plan.of(problem, schedule)
     audit = TimedAudit(problem, plan.to_dict())
     assert bool(audit.broken) == bool(schedule.violations)
     assert audit.broken or audit.cost == pytest.approx(plan.total_cost)
@@ -61,7 +67,9 @@ def count_plans_without_compiling(parent):
     from mss_xl.scheduling.kernel import metropolis
 
     metropolis.by_reference = lambda state: state
-    return sum(1 for seed in range(8) for _ in passed_plans(Annealing, seed, moves=25))
+    return sum(
+        1 for seed in range(8) for _ in passed_plans(Annealing, seed, 25, beside_a_released_plan)
+    )
 
 
 @pytest.mark.slow

@@ -67,15 +67,15 @@ class _Watch:
         task = partial(descend, start=start, bound=bound, seconds=self._seconds)
         searches = [partial(task, seed=seed) for seed in range(workers)]
         with Pool(self._problem, searches, self._seconds) as pool:
-            ending = self._follow(pool, workers)
+            ending = self._follow(pool)
         if ending == "time limit" and self.best is None:
             message = "The Time limit ended before the search had begun to allow for breakdowns."
             self.warnings.append(Finding(message, "Raise it.", self._problem.place("time_limit")))
         return ending
 
-    def _follow(self, pool: Pool, running: int) -> Ending:
+    def _follow(self, pool: Pool) -> Ending:
         next_report = 0.0
-        while (left := self._deadline - time.monotonic()) > 0 and running:
+        while (left := self._deadline - time.monotonic()) > 0 and pool.running:
             if time.monotonic() >= next_report:
                 self._monitor.report(self._progress(left))
                 next_report = time.monotonic() + REPORT_EVERY
@@ -83,7 +83,6 @@ class _Watch:
                 return "request"
             for _, update in pool.hear(min(0.05, left)):
                 self._note(update)
-                running -= update.is_last
         return "method finished" if left > 0.05 else "time limit"
 
     def _note(self, update: Update) -> None:

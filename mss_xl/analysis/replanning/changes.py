@@ -9,11 +9,11 @@ import numpy as np
 from mss_xl.model.deliveries import Deliveries
 from mss_xl.model.findings import Finding
 from mss_xl.model.numbering import Placed
-from mss_xl.model.orders import UNNAMED
 from mss_xl.model.plan import Plan
-from mss_xl.model.plan_rows import PlanRow, moment_of
+from mss_xl.model.plan_rows import PlanRow
 from mss_xl.model.problem import Problem
 from mss_xl.model.ranges import show
+from mss_xl.model.released_dates import DaysLate, days_late_in
 from mss_xl.model.rules.stability import moved_jobs, out_of_order
 from mss_xl.model.runs import NONE
 from mss_xl.model.validation.factory import cell
@@ -40,25 +40,16 @@ def released_rows(problem: Problem) -> list[PlanRow]:
 def lateness_changes(deliveries: Deliveries, earlier: Sequence[PlanRow]) -> list[Lateness]:
     """The orders whose days late differ from those that an earlier plan's rows give."""
     problem, queue = deliveries.problem, deliveries.queue
-    periods = {period.name for period in problem.periods}
-    was, overdue = dict[tuple, float](), dict[tuple, float]()
-    for row in earlier:
-        if row.kind == "days late":
-            due = moment_of(row.start).date() if isinstance(row.start, date) else row.period
-            known = was if isinstance(due, date) or due in periods else overdue
-            key = row.name, row.product, due if known is was else problem.periods[0].name
-            known[key] = max(known.get(key, 0), row.quantity)
+    was, overdue = days_late_in(earlier, problem)
     late = {key[1] for key in was}
     was_late = np.array([product.name in late for product in problem.products])
-    now: dict[tuple, float] = {}
+    now = DaysLate()
     for n in np.flatnonzero((deliveries.days_late > 0) | was_late[queue.product]).tolist():
-        own, product = deliveries.order[n], problem.products[queue.product[n]].name
-        due = deliveries.due_day(n) or problem.periods[queue.period[n]].name
-        key = None if own == UNNAMED else problem.orders[own].name, product, due
+        key = problem.order_book.key(n)
         now[key] = max(now.get(key, 0), float(deliveries.days_late[n]))
     # Without dates, an overdue order is due anew in the first period, which makes it less late.
     return [
-        Lateness(key[0], key[1], key[2], was.get(key, 0), days)
+        Lateness(*key, was.get(key, 0), days)
         for key, days in now.items()
         if days != was.get(key, 0) and not was.get(key, 0) < days <= overdue.get(key, 0)
     ]

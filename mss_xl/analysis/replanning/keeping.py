@@ -18,6 +18,8 @@ from mss_xl.scheduling.dispatch import dispatched
 
 WORTH_A_NEW_PLAN = 0.005
 """Of the cost that a plan can influence: what a new plan for unchanged input must save."""
+BEYOND_LUCK = 0.05
+"""The same where the search is no longer than the last one, and so can only have been luckier."""
 
 
 def kept_unless_beaten(plan: Plan, problem: Problem, start: Start, seconds: float) -> Plan:
@@ -34,12 +36,13 @@ def kept_unless_beaten(plan: Plan, problem: Problem, start: Start, seconds: floa
         else:
             plan = replace(plan, problem=problem, lower_bound=lowest_conceivable_cost(problem))
             plan = replace(plan, schedule=evaluate(problem, plan.schedule.decisions))
-    if start.is_released or not _is_worth_changing(plan, old, seconds):
+    share = BEYOND_LUCK if start.is_searched else WORTH_A_NEW_PLAN
+    if start.is_released or not _is_worth_changing(plan, old, share, seconds):
         return _with_schedule(plan, old)
     return plan
 
 
-def _is_worth_changing(plan: Plan, old: Schedule, seconds: float) -> bool:
+def _is_worth_changing(plan: Plan, old: Schedule, share: float, seconds: float) -> bool:
     problem, new = plan.problem, plan.schedule
     saving = old.costs.total - new.costs.total
     deadline = time.monotonic() + seconds
@@ -54,7 +57,7 @@ def _is_worth_changing(plan: Plan, old: Schedule, seconds: float) -> bool:
     if not math.isclose(new.unkept, old.unkept):
         return new.unkept < old.unkept
     influenced = abs(old.costs.total - unavoidable_cost(problem, old.shortfall))
-    least = WORTH_A_NEW_PLAN * influenced + 1e-9 * abs(old.costs.total)
+    least = share * influenced + 1e-9 * abs(old.costs.total)
     return saving + old.changes_cost - new.changes_cost > least
 
 

@@ -7,7 +7,9 @@ from typing import NamedTuple
 import numpy as np
 
 from mss_xl.model.clock import DAY
+from mss_xl.model.decisions import Decisions
 from mss_xl.model.deliveries import NEVER, Deliveries, deliveries
+from mss_xl.model.evaluate import evaluate
 from mss_xl.model.factory import Line, Order
 from mss_xl.model.orders import UNNAMED
 from mss_xl.model.plan import Plan
@@ -125,8 +127,9 @@ def keeps_every_promise(problem: Problem, schedule: Schedule, base: Plan) -> boo
     )
 
 
-def pays_to_be_on_time(problem: Problem, schedule: Schedule, base: Plan) -> bool:
+def pays_to_be_on_time(problem: Problem, decisions: Decisions, base: Plan) -> bool:
     """Whether the new order is on time, and lateness as a whole has not grown."""
+    schedule = evaluate(problem, decisions)
     served, before = deliveries(problem, schedule), base.timed
     own = served.order == len(problem.orders) - 1
     was, now = (each.costs.backorder + each.costs.lost_sales for each in (before, schedule))

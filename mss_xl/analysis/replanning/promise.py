@@ -37,8 +37,8 @@ from mss_xl.scheduling import solver
 from mss_xl.scheduling.preparing import annealer, compile_kernel, prepare
 from mss_xl.scheduling.search import improved
 
-BASE_SHARE, CHANCE_SHARE, LAST_SHARE = 0.35, 0.04, 0.06
-"""Of the Time limit: for a plan without the order, for each chance, and for telling the result."""
+BASE_SHARE, OFFER_SHARE, LAST_SHARE = 0.35, 0.04, 0.06
+"""Of the Time limit: for a plan without the order, for each figure of an offer, and for the end."""
 LEAST_SHARE = 0.4
 """What is left for the trials on a computer so slow that the limit must be passed."""
 
@@ -116,11 +116,12 @@ def promise(
     base = _current_plan(problem, initial, monitor)
     compile_kernel()  # loads it, which would take all of the first trial's time
     began_trials = max(began, time.monotonic() - (1 - LEAST_SHARE) * limit)
-    deadline = began_trials + limit * (1 - LAST_SHARE - 2 * CHANCE_SHARE * can_fail(problem))
+    figures = (1 + can_fail(problem)) * (1 + problem.capacity.overtime_limit.any())
+    deadline = began_trials + limit * (1 - LAST_SHARE - OFFER_SHARE * figures)
     search = _Search(base, product, quantity, monitor, began, deadline)
     earliest, without, warnings = search.run()
     first, other = (
-        found and search.offer(*found, CHANCE_SHARE * limit) for found in (earliest, without)
+        found and search.offer(*found, OFFER_SHARE * limit) for found in (earliest, without)
     )
     return Promise(product, quantity, first, other, time.monotonic() - began, tuple(warnings))
 
@@ -188,6 +189,7 @@ class _Search:
 
     def offer(self, place: int, schedule: Schedule, seconds: float) -> Offer:
         due, problem, chance = self._dues[place], self._problem(place), None
+        without = self._cost_without(schedule, seconds)
         outlook = forecast(problem, schedule, seconds, deadline=time.monotonic() + seconds)
         if outlook and outlook.order_on_time is not None:
             own = deliveries(problem, schedule).order == len(problem.orders) - 1
@@ -195,9 +197,18 @@ class _Search:
         return Offer(
             problem.periods[due.period].name,
             due.day,
-            schedule.costs.total - self._base.total_cost,
+            schedule.costs.total - without,
             self._extra_overtime(schedule),
             chance,
+        )
+
+    def _cost_without(self, schedule: Schedule, seconds: float) -> float:
+        """The trials may have found savings that have nothing to do with the order."""
+        base, lost = self._base, self._base.timed.decisions.lost
+        start = replace(schedule.decisions, lost=lost)
+        found = improved(base.problem, start, seconds, self._monitor.stop)
+        return (
+            min(found.costs.total, base.total_cost) if found.beats(base.timed) else base.total_cost
         )
 
     def _earliest(
@@ -234,14 +245,19 @@ class _Search:
         return found
 
     def _kept_by_solve(self, possible: Found, later: float) -> Found | None:
-        """The first date at which it doesn't pay to be late, so that a solve will keep it."""
+        """The first date that a solve will keep as well."""
         (place, start), stride, last = possible, 1, len(self._dues) - 1
         while seconds := self._seconds(2 + later):
             problem = self._problem(place)
-            found = self._searched(problem, start.decisions, seconds)
-            schedule = self._passed(place, found)
-            if not schedule and pays_to_be_on_time(problem, evaluate(problem, found), self._base):
-                schedule = self._passed(place, start.decisions)  # late orders only changed places
+            if problem.released_dates.delay_cost:  # it pays to be on time, but must be found again
+                schedule = self._passed(
+                    place, self._searched(problem, self._base.timed.decisions, seconds)
+                )
+            else:
+                found = self._searched(problem, start.decisions, seconds)
+                schedule = self._passed(place, found)
+                if not schedule and pays_to_be_on_time(problem, found, self._base):
+                    schedule = self._passed(place, start.decisions)  # late orders changed places
             if schedule:
                 return place, schedule
             if place == last:
@@ -283,6 +299,7 @@ class _Search:
         when = due.day or self._base.problem.periods[due.period].name
         return Finding(
             f"{self._quantity:,.12g} of {self._product} can be ready by {when}, but a solve may "
-            "then deliver this or another order late, since that costs less.",
-            "To be sure of that date, raise the Backorder cost of the products concerned.",
+            "then deliver this or another order late.",
+            "To be sure of that date, raise the Backorder cost of the products concerned, or the "
+            "Time limit.",
         )

@@ -37,7 +37,7 @@ def new_rows(problem: Problem, plan: Sequence[PlanRow]) -> list[PlanRow]:
     numbering = Numbering(problem, problem.routing)
     passed = max((row.quantity for row in problem.past.rows if row.kind == "period"), default=0)
     rows = []
-    for row in _with_locks(problem, numbering, plan):
+    for row in _with_locks(problem, numbering, [row for row in plan if row.kind != "search"]):
         t = numbering.periods[row.period]
         rows.append(replace(row, quantity=passed + t + 1) if row.kind == "period" else row)
         rows += _receipts_beside(problem, numbering, row)

@@ -9,7 +9,7 @@ from mss_xl.analysis.replanning.changes import lateness_changes, released_rows
 from mss_xl.model.decisions import Decisions
 from mss_xl.model.deliveries import deliveries
 from mss_xl.model.evaluate import evaluate
-from mss_xl.model.named import carried_over, checksums, named
+from mss_xl.model.named import carried_over, checksums, named, search_row
 from mss_xl.model.plan import Plan
 from mss_xl.model.plan_rows import PlanRow
 from mss_xl.model.problem import Problem
@@ -24,6 +24,8 @@ REPLANNING_SHARE = 1.0
 
 In benchmarks/replanning.py, twice as much saves few changes and makes more orders late.
 """
+DELAY_IN_LOTS = 10
+"""The default Delay cost, in default Replanning costs: few savings are worth a broken promise."""
 
 
 @dataclass(frozen=True)
@@ -36,6 +38,8 @@ class Start:
     still_holds: bool
     """Whether nothing that it was planned for has changed."""
     is_released: bool
+    is_searched: bool
+    """Whether it is what a search with today's Time limit and Gap target came to."""
 
 
 def rows_of(initial: Earlier) -> Sequence[PlanRow]:
@@ -57,18 +61,21 @@ def starting_plan(problem: Problem, initial: Sequence[PlanRow]) -> Start | None:
 
 
 def with_replanning_cost(problem: Problem) -> Problem:
-    """The problem with a Replanning cost.
+    """The problem with a Replanning cost and a Delay cost.
 
-    Where none is stated, a changed lot must save about what a released one costs to arrange.
+    Where none is stated, a changed lot must save about what a released one costs to arrange. Beside
+    a stated Replanning cost, the Delay cost is as stated too.
     """
-    if problem.settings.replanning_cost is not None or not problem.stability.applies:
+    settings = problem.settings
+    if settings.replanning_cost is not None or not problem.stability.applies:
         return problem
     costs = evaluate(problem, carried_over(problem, problem.released)).costs
     lots = max(int((problem.stability.released > 0).sum()), 1)
     # Where arranging costs nothing, the figure need only break ties.
     arranging = max(costs.setup + costs.holding + costs.load_change, 1e-4 * abs(costs.total))
     figure = float(f"{REPLANNING_SHARE * arranging / lots:.2g}") or 1e-6
-    return replace(problem, settings=replace(problem.settings, replanning_cost=figure))
+    delay = DELAY_IN_LOTS * figure if settings.delay_cost is None else settings.delay_cost
+    return replace(problem, settings=replace(settings, replanning_cost=figure, delay_cost=delay))
 
 
 def _start(
@@ -86,9 +93,8 @@ def _start(
         and _is_planned_for(problem, rows, decisions)
         and not _makes_orders_later(problem, schedule, earlier)
     )
-    return Start(
-        decisions if schedule.violations else schedule.decisions, schedule, still_holds, is_released
-    )
+    decisions = decisions if schedule.violations else schedule.decisions
+    return Start(decisions, schedule, still_holds, is_released, search_row(problem) in rows)
 
 
 def _makes_orders_later(problem: Problem, schedule: Schedule, earlier: Sequence[PlanRow]) -> bool:

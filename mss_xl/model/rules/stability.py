@@ -1,21 +1,44 @@
-"""Stability: a lot that differs from the released plan has a price, and what is locked is kept.
+"""Stability: a lot that differs from the released plan has a price, and so has an order that gets
+later. What is locked is kept.
 
-Neither makes a plan invalid, and neither is part of its cost. `Schedule.beats` ranks by them.
+None of this makes a plan invalid, or is part of its cost. `Schedule.beats` ranks by it.
 """
 
 import numpy as np
 
 from mss_xl.model.decisions import Decisions
+from mss_xl.model.flows import Flows
 from mss_xl.model.problem import Problem
-from mss_xl.model.quantities import Indices
+from mss_xl.model.quantities import Indices, slack
+from mss_xl.model.rules.stock import Balance, wanted
 from mss_xl.model.runs import NONE, Runs
 
 
-def changes_cost(problem: Problem, decisions: Decisions) -> float:
+def changes_cost(problem: Problem, decisions: Decisions, balance: Balance) -> float:
+    """The Replanning cost of each changed lot, and the Delay cost of each delay."""
     stability = problem.stability
-    if not stability.replanning_cost:
+    if not stability.applies:
         return 0.0
-    return stability.replanning_cost * int(stability.changed(decisions.lots).sum())
+    lots = stability.replanning_cost * int(stability.changed(decisions.lots).sum())
+    return lots + problem.released_dates.delay_cost * _delays(problem, decisions, balance)
+
+
+def _delays(problem: Problem, decisions: Decisions, balance: Balance) -> int:
+    """The released dates that are missed, plus the periods in which more is given up."""
+    dates, lost = problem.released_dates, decisions.lost
+    is_late = (balance.backorders + balance.missed).any(axis=1)
+    ready, asked = dates.ready.only(is_late[dates.ready.product]), wanted(problem, lost)
+    at, is_timed = (ready.product, ready.period), np.isfinite(ready.wall)
+    there = (asked - balance.backorders)[at]
+    if decisions.runs is not None and is_timed.any():
+        supply = problem.requirements.supply(decisions.lots)
+        free = Flows(problem, decisions, supply, is_late, ready.only(is_timed)).free_when_asked
+        there[is_timed] = np.minimum(there[is_timed], free)
+    level = np.column_stack([np.zeros(len(lost)), asked])[at] + ready.quantity - lost[at]
+    noise = 100 * slack(wanted(problem, 0 * lost)[:, -1:])
+    return int(
+        (level > there + noise[ready.product, 0]).sum() + (lost > dates.most_lost + noise).sum()
+    )
 
 
 def unkept(problem: Problem, decisions: Decisions) -> float:

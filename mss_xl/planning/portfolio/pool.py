@@ -33,24 +33,33 @@ class Pool:
         self._problem, self._searches, self._parameters = problem, searches, parameters
         self._ends_at = time.time() + seconds
         self._inbox: queue.SimpleQueue[tuple[int, Update]] = queue.SimpleQueue()
+        self.started = 0
+        self.running: set[int] = set()
+        """The numbers of the searches whose last word has not been heard."""
 
     def __enter__(self) -> Self:
-        with ExitStack() as stack:
-            for number, search in enumerate(self._searches):
-                future = stack.enter_context(take_worker()).call(
-                    _search,
-                    search,
-                    self._problem,
-                    self._ends_at,
-                    self._parameters,
-                    hear=partial(self._put, number),
-                )
-                future.add_done_callback(partial(self._note_crash, number))
-            self._cleanup = stack.pop_all()
+        with ExitStack() as self._processes:
+            for search in self._searches:
+                self.start(search)
+            self._processes = self._processes.pop_all()
         return self
 
     def __exit__(self, *_: object) -> None:
-        self._cleanup.close()
+        self._processes.close()
+
+    def start(self, search: Search) -> None:
+        """Add a search to those that run."""
+        number, self.started = self.started, self.started + 1
+        future = self._processes.enter_context(take_worker()).call(
+            _search,
+            search,
+            self._problem,
+            self._ends_at,
+            self._parameters,
+            hear=partial(self._put, number),
+        )
+        future.add_done_callback(partial(self._note_crash, number))
+        self.running.add(number)
 
     def hear(self, timeout: float) -> list[tuple[int, Update]]:
         """All that has come in, by worker number, after waiting up to `timeout` for the first."""
@@ -59,6 +68,7 @@ class Pool:
             heard.append(self._inbox.get(timeout=max(timeout, 0)))
             while True:
                 heard.append(self._inbox.get_nowait())
+        self.running -= {number for number, update in heard if update.is_last}
         return heard
 
     def _put(self, number: int, update: Update) -> None:

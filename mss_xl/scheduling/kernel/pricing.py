@@ -15,7 +15,7 @@ from mss_xl.scheduling.kernel.edits import (
     touch_cell,
     touch_stock,
 )
-from mss_xl.scheduling.kernel.state import KEPT, NONE, TRIAL, UNKEPT_WEIGHT, State
+from mss_xl.scheduling.kernel.state import KEPT, NONE, TRIAL, UNKEPT_WEIGHT, UNLIMITED, State
 from mss_xl.scheduling.kernel.timing import FAULT, open_time, time_cell
 
 
@@ -82,15 +82,20 @@ def level(state: State, number: int) -> None:
             touch_cell(state, product.shop * periods + t)
 
 
+@inlined
+def _opening(state: State, number: int, t: int) -> float:
+    """The stock at a period's start, less what is owed."""
+    stock = state.stock[TRIAL, number, t]
+    net = state.stock[TRIAL, number, t - 1].net if t else state.products[TRIAL, number].initial
+    return float(net + stock.receipts + stock.arrives)
+
+
 @internal
-def _missed(state: State, number: int, t: int) -> tuple[float, float]:
-    """The units that miss their day but come within the period, and how late the runs end."""
+def _count_ready(state: State, number: int, t: int, first: int, last: int) -> float:
+    """Note in these rows of `days` how much is there by then. Gives how late the runs end."""
     product, stock = state.products[TRIAL, number], state.stock[TRIAL, number, t]
-    opening = state.stock[TRIAL, number, t - 1].net if t else product.initial
-    opening += stock.receipts + stock.arrives
-    if opening - stock.taken >= state.days[stock.last_due - 1].so_far - stock.lost:
-        return 0.0, 0.0
-    for row in range(stock.first_due, stock.last_due):
+    opening = _opening(state, number, t)
+    for row in range(first, last):
         day = state.days[row]
         day.there = opening - stock.taken * (day.wall > stock.first_call)
         for other in range(stock.first_receipt, stock.last_receipt):
@@ -107,11 +112,22 @@ def _missed(state: State, number: int, t: int) -> tuple[float, float]:
             run = state.runs[TRIAL, cell, place]
             if run.step == route.last_step - 1 and run.quantity > 0:
                 ends += run.end / state.lines[TRIAL, step.line, t].usual_length
-                for row in range(stock.first_due, stock.last_due):
+                for row in range(first, last):
                     day = state.days[row]
                     done = open_time(state, step.line, t, day.wall) - run.start
                     share = done / max(run.end - run.start, 1e-300)
                     day.there += run.quantity * min(max(share, 0.0), 1.0)
+    return ends
+
+
+@internal
+def _missed(state: State, number: int, t: int) -> tuple[float, float]:
+    """The units that miss their day but come within the period, and how late the runs end."""
+    product, stock = state.products[TRIAL, number], state.stock[TRIAL, number, t]
+    all_due = state.days[stock.last_due - 1].so_far - stock.lost
+    if _opening(state, number, t) - stock.taken >= all_due:
+        return 0.0, 0.0
+    ends = _count_ready(state, number, t, stock.first_due, stock.last_due)
     missed, by_end = 0.0, stock.demand - stock.lost - stock.owed
     for row in range(stock.first_due, stock.last_due):
         day = state.days[row]
@@ -120,6 +136,21 @@ def _missed(state: State, number: int, t: int) -> tuple[float, float]:
         late = min(max(so_far - min(day.there, by_end), 0.0), quantity)
         missed += late - min(max(so_far - by_end, 0.0), quantity)
     return (missed, ends) if missed > product.tiny else (0.0, 0.0)
+
+
+@internal
+def _delays(state: State, number: int, t: int) -> tuple[int, float]:
+    """How many of a period's released dates are missed, and by how many units."""
+    product, stock = state.products[TRIAL, number], state.stock[TRIAL, number, t]
+    last_timed = stock.last_ready - (state.days[stock.last_ready - 1].wall >= UNLIMITED)
+    _count_ready(state, number, t, stock.first_ready, last_timed)
+    count, units, by_end = 0, 0.0, stock.demand - stock.lost - stock.owed
+    for row in range(stock.first_ready, stock.last_ready):
+        day = state.days[row]
+        lack = day.so_far - stock.lost - (min(day.there, by_end) if row < last_timed else by_end)
+        if lack > product.tiny:
+            count, units = count + 1, units + lack
+    return count, units
 
 
 @inlined
@@ -141,6 +172,13 @@ def _price_stock(state: State, number: int, t: int) -> None:
     stock.shortfall, stock.faults = at_end + throughout, off > product.tiny
     stock.penalty = sums.shortfall_price * at_end + sums.lateness_price * throughout
     stock.penalty += sums.tie_price * 10 * ends
+    stock.cost += sums.delay_cost * (stock.lost > stock.most_lost + product.tiny)
+    was_owed = t > 0 and state.stock[TRIAL, number, t - 1].owed > 0
+    if stock.last_ready > stock.first_ready and (late > 0 or was_owed):
+        count, units = _delays(state, number, t)
+        stock.cost += sums.delay_cost * count
+        # A count alone would not lead the search toward the date.
+        stock.penalty += sums.delay_cost * units / product.period_need
     if stock.faults:
         stock.penalty += stock.weight * (FAULT + off / product.period_need)
 

@@ -42,7 +42,7 @@ class State(NamedTuple):
     members: Indices
     """The lines, shop by shop."""
     days: Table
-    """Orders that are due, and receipts that arrive, at a moment within a period."""
+    """Orders that are due and receipts that arrive within a period, then the released dates."""
     items: Table
     """Working space for pegging parts."""
     waits: Floats

@@ -3,7 +3,7 @@
 from mss_xl.planning.annealing.compiling import inlined, internal
 from mss_xl.planning.annealing.state import Record
 from mss_xl.scheduling.kernel.edits import changeover, nearest, touch_cell, touch_stock
-from mss_xl.scheduling.kernel.state import KEPT, NOISE, NONE, TRIAL, UNKEPT_WEIGHT, State
+from mss_xl.scheduling.kernel.state import KEPT, NOISE, NONE, TRIAL, UNKEPT_WEIGHT, UNLIMITED, State
 
 FAULT = 0.05
 """What any fault counts, beyond its size. A size of 1 is about a lot, or a tenth of a period."""
@@ -89,6 +89,14 @@ def _wait_across_clocks(
         share = (supply.first + (time - supply.start) / pace - taken) / need
         count = _wait(state, count, share, open_time(state, line, t, wall))
     return count
+
+
+@inlined
+def _has_days(state: State, stock: Record) -> bool:
+    """Whether the hour at which a product is made in this period can change its price."""
+    is_dated = stock.last_ready > stock.first_ready
+    is_dated = is_dated and state.days[stock.first_ready].wall < UNLIMITED
+    return bool(is_dated or stock.last_due > stock.first_due)
 
 
 @inlined
@@ -206,7 +214,7 @@ def time_cell(state: State, cell: int) -> None:
             if step.makes != NONE:
                 _supply(state, cell, place, t)
             stock = state.stock[TRIAL, step.product, t]
-            if step.is_last and stock.last_due > stock.first_due:
+            if step.is_last and _has_days(state, stock):
                 touch_stock(state, step.product, t)
         line.end, line.busy = run.end, line.busy + setup_time + duration
 

@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 
 from mss_xl.analysis.replanning.changes import Lateness, lateness_changes, released_rows
+from mss_xl.analysis.replanning.keeping import WORTH_A_NEW_PLAN
 from mss_xl.analysis.wording import counted
 from mss_xl.model.past import Balance
 from mss_xl.model.plan import Plan
@@ -24,7 +25,11 @@ def changes_text(plan: Plan, last_cost: float | None) -> str:
             filter(None, [_since_release(plan, f": see {CHANGES}"), _cost(plan, last_cost)])
         )
     if plan.is_kept:
-        return "The input is the same and no plan found saves over 0.5%, so the last plan is kept."
+        kept = "The input is the same, so the last plan is kept."
+        saving = plan.cost_of_staying_close
+        if saving <= WORTH_A_NEW_PLAN * abs(plan.total_cost - plan.unavoidable_cost):
+            return kept
+        return f"{kept} A plan for {money(saving)} less was seen: raise the Time limit to get one."
     return _cost(plan, last_cost)
 
 
@@ -47,8 +52,9 @@ def _since_release(plan: Plan, where: str = "") -> str:
         words.append(f"Staying close costs {money(extra)} more than the best plan seen.")
     else:
         words.append("Staying close costs nothing against the best plan seen.")
-    price = plan.problem.stability.replanning_cost
-    return " ".join([*words, f"A changed lot must save {price:,.10g} (Replanning cost)."])
+    lot, delay = plan.problem.stability.replanning_cost, plan.problem.released_dates.delay_cost
+    dates = f", and a later order {delay:,.10g} (Delay cost)" * bool(delay)
+    return " ".join([*words, f"A changed lot must save {lot:,.10g} (Replanning cost){dates}."])
 
 
 def changes_sheet(plan: Plan) -> ResultSheet:

@@ -70,4 +70,11 @@ REPLANNING_SETTINGS = (
         "What a lot must save to differ from the released plan. It is no part of the total cost.",
         if_empty="a figure that Results shows",
     ),
+    Field(
+        "delay_cost",
+        "Delay cost",
+        "What a plan must save to make an order later than released. It is no part of the total "
+        "cost.",
+        if_empty="ten times the Replanning cost that Results shows; 0 if you typed that one",
+    ),
 )
