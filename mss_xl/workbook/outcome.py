@@ -34,4 +34,4 @@ class Outcome:
     blanks: Sequence[ResultSheet] = ()
     """For sheets that it has no use for: what replaces their figures from an earlier run."""
     first_looks: Sequence[ResultSheet] = ()
-    """For edited sheets that a file lacks: the widths and styles that they are added with."""
+    """For edited sheets that a workbook lacks: the widths and styles that they are added with."""

@@ -309,10 +309,17 @@ def test_edits_reach_their_cells_unless_the_sheet_is_protected(host, book, carry
 def test_text_edits_stay_text_and_a_missing_sheet_is_added_as_the_users(host, book, carry, saved):
     book(In=lambda sheet, _: sheet.write_row("A1", [1, 2]))
     edits = [Edit("New", 1, 1, 5), Edit("In", 1, 1, "=1+1"), Edit("New", 2, 1, "007")]
-    _, message = carry(Outcome("It is done.", edits=edits))
+    looks = [
+        ResultSheet(name, styles=[(Area(1, 1, 1, 1), Style(bold=True))], column_widths={1: 30})
+        for name in ("New", "In")
+    ]
+    _, message = carry(Outcome("It is done.", edits=edits, first_looks=looks))
     assert (message, host.active_sheet()) == ("It is done.", "New")
     assert (host.values("In"), host.values("New")) == ([["=1+1", 2]], [[5], ["007"]])
-    assert OWNER_MARK not in openpyxl.load_workbook(saved())["New"].defined_names
+    result = openpyxl.load_workbook(saved())
+    assert OWNER_MARK not in result["New"].defined_names
+    assert (result["New"]["A1"].font.b, result["In"]["A1"].font.b) == (True, False)
+    assert result["New"].column_dimensions["A"].width == pytest.approx(30, abs=1.5)
 
 
 @pytest.mark.slow

@@ -43,6 +43,10 @@ def _lines(outcome: Outcome, book: Request) -> Iterator[Fields]:
         yield "sheet", sheet.name
         yield from _looks(sheet)
     yield from _edits(outcome.edits, book)
+    for look in outcome.first_looks:
+        if not book.tab(look.name):
+            yield "input", look.name
+            yield from _looks(look)
     for sheet in outcome.sheets:
         yield "sheet", sheet.name
         yield from map(_chart, sheet.plots)
