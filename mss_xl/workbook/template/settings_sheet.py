@@ -5,6 +5,7 @@ from dataclasses import asdict, replace
 from xlsxwriter.worksheet import Worksheet
 
 from mss_xl.workbook import schema
+from mss_xl.workbook.report.text_size import line_count
 from mss_xl.workbook.schema.examples import marked
 from mss_xl.workbook.schema.exports import DEMAND_SETTINGS, STOP_SETTINGS
 from mss_xl.workbook.schema.released import REPLANNING_SETTINGS
@@ -22,6 +23,8 @@ from mss_xl.workbook.template.canvas import (
 )
 
 _TIME_UNIT = f"B{FIRST_ROW + 1}"  # the first setting
+_WIDTHS = (26, 22, 20, 26, 66)
+"""Together they fit a small laptop's screen."""
 _HEADINGS = {
     "plan_for": "When machines break down",
     "carry_over_setups": "Setups and overtime",
@@ -51,7 +54,7 @@ def draw_settings(canvas: Canvas) -> None:
     }
     for column, (header, note) in enumerate(explanations.items(), start=2):
         canvas.header(sheet, column, header, COMPUTED_HEADER, note)
-    for column, width in enumerate((28, 24, 33, 27, 80)):
+    for column, width in enumerate(_WIDTHS):
         sheet.set_column(column, column, width)
 
     *usual, version = schema.PLAN_SETTINGS
@@ -82,15 +85,14 @@ def _draw_setting(canvas: Canvas, sheet: Worksheet, row: int, field: schema.Fiel
     if field.key in _OF_ONE_PLANT:
         value = marked(value) if value and value != field.default else None
     shown = next((text for text, meaning in field.choices.items() if meaning == value), value)
-    sheet.set_row(row, 32 if len(field.help) > 88 or len(field.default_text) > 27 else 21)
+    texts = field.unit, field.default_text, field.help
+    sheet.set_row(row, 7 + 14 * max(map(line_count, texts, _WIDTHS[2:])))
     sheet.write_string(row, 0, field.header, canvas.format(PLAIN, bold=True))
     look = canvas.format(fields.input_look(field), align="center", indent=0)
     sheet.write(row, 1, shown, look)
     if rule := fields.validation(field):
         sheet.data_validation(row, 1, row, 1, rule)
-    sheet.write_row(
-        row, 2, (field.unit, field.default_text, field.help), canvas.format(PLAIN | HINT)
-    )
+    sheet.write_row(row, 2, texts, canvas.format(PLAIN | HINT))
     if field.unit == "time units":
         time_unit = f'=IF({_TIME_UNIT}="","hours",{_TIME_UNIT})'
         sheet.write_formula(row, 2, time_unit, canvas.format(PLAIN | HINT), values["time_unit"])
