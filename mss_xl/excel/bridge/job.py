@@ -57,4 +57,5 @@ def _found(macros: Conversation, outcome: Outcome, book: Request, monitor: Monit
     if names := sheets_to_see(outcome, book.own_sheets):
         book = whole_sheets(macros, names, monitor)
     areas = {tab.name: tab.written for tab in book.tabs if tab.name in book.own_sheets}
-    return Found(book.sheets, areas, [tab.name for tab in book.tabs], book.is_1904)
+    is_cramped = book.version < 3 and book.is_libreoffice
+    return Found(book.sheets, areas, [tab.name for tab in book.tabs], book.is_1904, is_cramped)

@@ -14,15 +14,23 @@ _DATE_WIDTH = 22
 
 
 def journal(
-    name: str, date_header: str, widths: Mapping[str, float], rows: Iterable[Sequence[Content]]
+    name: str,
+    date_header: str,
+    widths: Mapping[str, float],
+    rows: Iterable[Sequence[Content]],
+    is_copy: bool = False,
 ) -> ResultSheet:
-    """New rows, each after the date and time of now. `widths` are by the other columns' headers."""
+    """New rows, each after the time of now. `widths` are by the other columns' headers.
+
+    A copy of another sheet has the time once, and its long texts run on to the right.
+    """
     now = serial_of(datetime.now().replace(second=0, microsecond=0))
-    table: list[list[Content]] = [[date_header, *widths], *([now, *row] for row in rows)]
+    table: list[list[Content]] = [[date_header, *widths]]
+    table += ([None if is_copy and n else now, *row] for n, row in enumerate(rows))
     return ResultSheet(
         name,
         table,
-        _styles(table),
+        _styles(table, wrap=not is_copy),
         column_widths=dict(enumerate([_DATE_WIDTH, *widths.values()], 1)),
         frozen_rows=1,
         gridlines=True,
@@ -37,7 +45,7 @@ def continued(new: ResultSheet, old: Sheet, area: Area) -> ResultSheet:
     for position, _ in filled(old, area):
         sheet.put(*position, [[content_at(old, position)]])
     sheet.rows += new.rows[1:]
-    return replace(sheet, styles=_styles(sheet.rows))
+    return replace(sheet, styles=_styles(sheet.rows, any(s.wrap for _, s in new.styles[1:])))
 
 
 def content_at(sheet: Sheet, position: Position) -> Content:
@@ -58,7 +66,7 @@ def date_format(moment: float) -> str:
     return "hh:mm" if moment < 1 else DAY_AND_TIME if moment % 1 else DAY
 
 
-def _styles(rows: Sequence[Sequence[Content]]) -> list[tuple[Area, Style]]:
+def _styles(rows: Sequence[Sequence[Content]], wrap: bool) -> list[tuple[Area, Style]]:
     right = max(map(len, rows))
     dates = [
         (Area(row, column, row, column), replace(theme.TEXT, number_format=date_format(content)))
@@ -68,6 +76,6 @@ def _styles(rows: Sequence[Sequence[Content]]) -> list[tuple[Area, Style]]:
     ]
     return [
         (Area(1, 1, 1, right), replace(theme.HEADER, align="left")),
-        (Area(2, 1, len(rows), right), replace(theme.TEXT, wrap=True)),
+        (Area(2, 1, len(rows), right), replace(theme.TEXT, wrap=wrap)),
         *dates,
     ]

@@ -5,11 +5,11 @@ from dataclasses import dataclass, replace
 from datetime import datetime
 
 from mss_xl.analysis.wording import counted
-from mss_xl.workbook.cells import DAYS_TO_1904, Cells, Position, Sheet, address
+from mss_xl.workbook.cells import DAYS_TO_1904, Cells, Position, Sheet, address, column_letters
 from mss_xl.workbook.drawing import Area, Content, Formula, Moment, ResultSheet
 from mss_xl.workbook.keeping.beside import Moves, moved_formula, moves_beside
 from mss_xl.workbook.keeping.journal import content_at, continued, date_format, journal
-from mss_xl.workbook.keeping.strays import stray_cells
+from mss_xl.workbook.keeping.strays import copied_rows, stray_cells
 from mss_xl.workbook.keeping.written import (
     WRITTEN,
     hashes_of,
@@ -23,6 +23,7 @@ from mss_xl.workbook.report.checksum import DATE_SHIFT, DATE_SHIFT_FROM_1904
 from mss_xl.workbook.report.placing import home_of
 
 NOTES = "Your notes"
+EARLIER = "Earlier results"
 _HEADERS = {"Sheet": 16, "Cell": 8, "What you typed": 50, "Its row said": 70}
 _LONGEST_CONTEXT = 200
 
@@ -38,6 +39,8 @@ class Found:
     names: Collection[str]
     """Of all sheets."""
     is_1904: bool = False
+    is_cramped: bool = False
+    """Whether its macros can write so little that only earlier plain tables are copied."""
 
     def results_on(self, name: str) -> tuple[Sheet, Area] | None:
         """A sheet's cells and the area of its results, if there are any."""
@@ -50,9 +53,8 @@ class Found:
 def sheets_to_see(outcome: Outcome, own: Collection[str]) -> list[str]:
     """Those of the product's `own` sheets whose cells `with_typing_kept` needs."""
     wanted = {WRITTEN, *(sheet.name.lower() for sheet in outcome.sheets if not sheet.hidden)}
-    return [
-        name for name in own if name.lower() in wanted or name.lower().startswith(NOTES.lower())
-    ]
+    journals = NOTES.lower(), EARLIER.lower()
+    return [name for name in own if name.lower() in wanted or name.lower().startswith(journals)]
 
 
 def with_typing_kept(outcome: Outcome, found: Found) -> Outcome:
@@ -61,7 +63,7 @@ def with_typing_kept(outcome: Outcome, found: Found) -> Outcome:
         return outcome
     record = found.results_on(WRITTEN)
     written = read_written(record and record[0])
-    sheets, notes = [], list[list[Content]]()
+    sheets, notes, copies = [], list[list[Content]](), list[list[Content]]()
     for sheet in outcome.sheets:
         if (results := found.results_on(sheet.name)) and sheet.is_journal:
             sheet = continued(sheet, *results)
@@ -70,17 +72,28 @@ def with_typing_kept(outcome: Outcome, found: Found) -> Outcome:
             hashes, moves = written.get(sheet.name.lower()), moves_beside(sheet, old, area)
             typed = stray_cells(old, area) if hashes is None else typed_cells(old, area, hashes)
             notes += _note_rows(old, area, sorted([*typed, *moves.homeless]))
+            if hashes is None and (sheet.key_headers or not found.is_cramped):
+                copies += copied_rows(old, area)
             sheet = _with_moves(sheet, old, moves)
         sheets.append(sheet)
-    summary = outcome.summary
+    remarks, journals = {}, []
     if notes:
-        name = home_of(NOTES, found.names, found.areas)
-        verb = "was" if len(notes) == 1 else "were"
-        remark = f"{counted(len(notes), 'cell')} that you typed {verb} moved to the sheet {name}."
-        sheets[0], summary = _with_remark(sheets[0], remark, name), f"{summary}\n{remark}"
+        name, verb = home_of(NOTES, found.names, found.areas), "was" if len(notes) == 1 else "were"
+        cells = counted(len(notes), "cell")
+        remarks[name] = f"{cells} that you typed {verb} moved to the sheet {name}."
+        journals.append(journal(name, "Moved on", _HEADERS, notes))
+    if copies:
+        name = home_of(EARLIER, found.names, found.areas)
+        remarks[name] = f"The old results, with any figure that you typed, are on the sheet {name}."
+        letters = map(column_letters, range(2, max(map(len, copies)) - 1))
+        widths = {"Sheet": 16, "Row": 6, "A": 30} | dict.fromkeys(letters, 14)
+        journals.append(journal(name, "Copied on", widths, copies, is_copy=True))
+    if remarks:
+        sheets[0] = _with_remark(sheets[0], " ".join(remarks.values()), next(iter(remarks)))
+    summary = "\n".join([outcome.summary, *remarks.values()])
     written |= {sheet.name.lower(): hashes_of(sheet) for sheet in sheets if not sheet.hidden}
-    if notes:
-        kept, earlier = journal(name, "Moved on", _HEADERS, notes), found.results_on(name)
+    for kept in journals:
+        earlier = found.results_on(kept.name)
         sheets.append(continued(kept, *earlier) if earlier else kept)
     sheets.append(written_sheet(written))
     if found.is_1904:

@@ -1,13 +1,15 @@
-"""Finds typed cells on a result sheet that has no hashes, as releases before 0.3.0 left them.
+"""Keeps the typing on a result sheet that has no hashes, as releases before 0.3.0 left them.
 
-It goes by their layout: paragraphs in the first column, and tables with a header over each column.
+Most is found by their layout: paragraphs in the first column, and tables with a header over each
+column. A figure that was typed over another can't be found, so all the rows are copied too.
 """
 
 from collections import defaultdict
 from collections.abc import Iterator, Mapping
 
 from mss_xl.workbook.cells import Position, Sheet, Value
-from mss_xl.workbook.drawing import Area
+from mss_xl.workbook.drawing import Area, Content, Formula
+from mss_xl.workbook.keeping.journal import content_at
 from mss_xl.workbook.keeping.written import filled
 
 _WORDS_AMONG_FIGURES = ("–", "none", "Optimal", "Feasible")
@@ -16,6 +18,21 @@ _SHORTEST_WITHOUT_HEADER = 4
 _OWN_FORMULA = "mss_xl record"
 
 Rows = Mapping[int, Mapping[int, Value]]
+
+
+def copied_rows(sheet: Sheet, area: Area) -> list[list[Content]]:
+    """The sheet's name, a row's number and its cells from column A on. None if it has no figure."""
+    rows: dict[int, list[Content]] = {}
+    cells = dict(filled(sheet, area))
+    for row, column in sorted(cells) if float in map(type, cells.values()) else ():
+        if _OWN_FORMULA not in sheet.formulas.get((row, column), ""):
+            content, copy = (
+                content_at(sheet, (row, column)),
+                rows.setdefault(row, [sheet.name, row]),
+            )
+            copy += [None] * (column + 1 - len(copy))
+            copy.append(content.text if isinstance(content, Formula) else content)
+    return list(rows.values())
 
 
 def stray_cells(sheet: Sheet, area: Area) -> list[Position]:

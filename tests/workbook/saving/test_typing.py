@@ -165,3 +165,15 @@ def test_typing_on_the_results_of_an_earlier_release_is_found_by_its_place(name,
         ("Results", "E16", "=1+1"),
         ("Loads", "C3", "faster"),
     ]
+
+
+@pytest.mark.slow
+def test_a_figure_over_a_figure_of_an_earlier_release_is_kept_with_its_address(tmp_path):
+    book = openpyxl.load_workbook(FROZEN / "format-1.xlsx", data_only=True)
+    book["Production"]["D3"] = 777.25
+    book.save(path := tmp_path / "plan.xlsx")
+    assert "are on the sheet Earlier results" in solve(path)
+    header, *rows = openpyxl.load_workbook(path)["Earlier results"].values
+    assert [row[header.index("D")] for row in rows if row[1:3] == ("Production", 3)] == [777.25]
+    assert "Earlier results" not in solve(path)
+    assert openpyxl.load_workbook(path)["Earlier results"].max_row == len(rows) + 1
