@@ -5,6 +5,7 @@ from collections import Counter
 from collections.abc import Collection, Iterator, Mapping, Sequence
 from dataclasses import fields
 from datetime import date, time
+from operator import attrgetter
 from reprlib import repr as brief
 
 import numpy as np
@@ -86,16 +87,16 @@ def _wrong_rows(attribute: str, rows: object, kind: type) -> Iterator[Finding]:
     if isinstance(rows, str) or not isinstance(rows, Sequence):
         yield Finding(f"{attribute} is {brief(rows)}.", f"Give a list of {call}.")
         return
-    names = [field for field in fields(kind) if field.name not in RANGES]
-    for row in rows:
-        if not isinstance(row, kind):
-            yield Finding(f"{brief(row)} is not a {kind.__name__}.", f"Use {call}.")
-            continue
-        for field in names:
-            wanted, remedy = _KINDS.get((attribute, field.name), (str, "Give a name, as text."))
-            if not isinstance(value := getattr(row, field.name), wanted) and (
-                value is not field.default
-            ):
+    if strangers := [row for row in rows if not isinstance(row, kind)]:
+        yield from (
+            Finding(f"{brief(r)} is not a {kind.__name__}.", f"Use {call}.") for r in strangers
+        )
+        return
+    for field in (field for field in fields(kind) if field.name not in RANGES):
+        wanted, remedy = _KINDS.get((attribute, field.name), (str, "Give a name, as text."))
+        values = list(map(attrgetter(field.name), rows))
+        for value in dict(zip(map(type, values), values, strict=True)).values():
+            if not isinstance(value, wanted) and value is not field.default:
                 yield Finding(f"The {field.name} of a {kind.__name__} is {brief(value)}.", remedy)
 
 

@@ -2,9 +2,9 @@
 
 import math
 from collections.abc import Iterator, Mapping, Sized
-from dataclasses import Field, fields, replace
+from dataclasses import fields, replace
 from datetime import date
-from functools import cache
+from operator import attrgetter
 from reprlib import repr as brief
 from typing import Any, get_args
 
@@ -70,18 +70,25 @@ class ValueCheck:
             for item in items:
                 yield from self._attributes(item, item.name)
         for attribute in ROWS:
-            for index, row in enumerate(getattr(problem, attribute)):
-                yield from self._row(row, attribute, index)
+            yield from self._rows(attribute)
         for attribute in *ENTRIES, "receipt_days":
             for key, value in getattr(problem, attribute).items():
                 if isinstance(key, tuple):
                     yield from self._number(value, attribute, *key)
 
-    def _row(self, row: Any, attribute: str, index: int) -> Iterator[Finding]:
-        owner = next(filter(None, (getattr(row, name, "") for name in _OWNERS)), "")
-        for field in _figures(ROWS[attribute]):
-            value = getattr(row, field.name)
-            if not (value is None and field.default is None):
+    def _rows(self, attribute: str) -> Iterator[Finding]:
+        rows = getattr(self._problem, attribute)
+        for field in (field for field in fields(ROWS[attribute]) if field.name in RANGES):
+            values = list(map(attrgetter(field.name), rows))
+            sound = set(
+                filter(RANGES[field.name].__contains__, {v for v in values if type(v) is float})
+            )
+            for index, value in enumerate(values):
+                if (value is None and field.default is None) or (
+                    type(value) is float and value in sound
+                ):
+                    continue
+                owner = next(filter(None, (getattr(rows[index], name, "") for name in _OWNERS)), "")
                 for finding in self._number(value, field.name, owner):
                     place = self._problem.place(attribute, str(index), field.name)
                     yield replace(finding, place=place)
@@ -138,11 +145,6 @@ class ValueCheck:
         label = _LABELS.get(attribute, attribute.replace("_", " ").capitalize())
         whose = f" for {' in '.join(map(str, owners))}" if owners else ""
         return Finding(f"{label}{whose} {fault}.", remedy, self._problem.place(attribute, *owners))
-
-
-@cache
-def _figures(kind: type) -> list[Field[Any]]:
-    return [field for field in fields(kind) if field.name in RANGES]
 
 
 def is_number(value: Any) -> bool:
