@@ -1,6 +1,7 @@
 """A CSV file as a sheet, whatever its separator and encoding."""
 
 import csv
+import io
 import re
 from collections.abc import Callable, Iterator
 from itertools import islice
@@ -100,9 +101,9 @@ def _holds_rows(value: str, dialect: type[csv.Dialect], width: int) -> bool:
 
 
 def _lines(text: str, file_name: str) -> Iterator[str]:
-    for line in re.finditer(r"[^\r\n]*+(?:\r\n?|\n)|[^\r\n]+", text):
-        check_bytes(file_name, "A line of it", len(line[0]), limits.MAX_CSV_LINE_BYTES)
-        yield line[0]
+    for line in io.TextIOWrapper(io.BytesIO(text.encode()), "utf-8", newline=""):
+        check_bytes(file_name, "A line of it", len(line), limits.MAX_CSV_LINE_BYTES)
+        yield line
 
 
 def _without_guard(value: str) -> str:

@@ -97,11 +97,12 @@ def both_readings(value: Value) -> tuple[Stamp | None, Stamp | None]:
     return first, second
 
 
-def told_order(values: Iterable[Value], settings: ExportSettings) -> bool | None:
+def told_order(values: Iterable[Value | None], settings: ExportSettings) -> bool | None:
     """Whether the day comes first: by the setting, or by a date such as 13/01/2027."""
     if settings.date_order:
         return settings.date_order == "day first"
-    hourly = {value.partition(":")[0]: value for value in values if isinstance(value, str)}
+    texts = (value for value in values if isinstance(value, str) and not value[:4].isdigit())
+    hourly = {text.partition(":")[0]: text for text in texts}
     readings = map(both_readings, set(map(without_time, hourly.values())))
     orders = {bool(first) for first, second in readings if bool(first) != bool(second)}
     return orders.pop() if len(orders) == 1 else None

@@ -86,17 +86,23 @@ MEANINGS = {
     "priority": Words("priorit priorid priorytet приоритет", "prio"),
     "Changeovers from_": words.START | Words("previous vorgänger", "de da"),
     "Changeovers to": Words("next nachfolger", "to nach auf vers a"),
-    "Changeovers time": (_SETUP | words.DURATION | Words("zeit")).but(
-        words.MONEY, words.IDENTIFIER, words.KIND, words.FAMILY
-    ),
-    "Changeovers cost": Words("cost kost coût", "", Words("cent stelle")),
+    "Changeovers time": (
+        _SETUP | words.DURATION | Words("zeit temps tiempo tempo", "mins hrs")
+    ).but(words.MONEY, words.IDENTIFIER, words.KIND, words.FAMILY),
+    "Changeovers cost": Words("cost kost coût € $ £", "", Words("cent stelle")),
     "Maintenance from_": words.START | Words("earliest frühest"),
     "Maintenance to": words.END | Words("latest spätest deadline", "due"),
     "Shifts from_": words.START,
     "Shifts to": words.END,
     "days": words.DAY | Words("wochentag", "days tage jours días giorni dagen"),
+    "made": Words(
+        "actual produc output complet gefertigt gutmenge réalis fabricad", "ist good done real"
+    ),
+    "locked": Words("frozen freeze fixiert figé", "firm fix fixed lock keep move"),
     "duration": words.DURATION,
-    "scrap": Words("scrap waste shrink attrition ausschuss schwund rebut merma scarto", "loss"),
+    "scrap": Words(
+        "scrap wast shrink attrition ausschuss verschnitt schwund rebut perte merma scarto", "loss"
+    ),
 }
 """By a column's key, or its sheet and key. They find a column that is sought, and show any other
 to be a near miss."""

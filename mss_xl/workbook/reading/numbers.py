@@ -46,6 +46,13 @@ def is_number(value: Value) -> bool:
     return isinstance(value, float | int) and not isinstance(value, bool)
 
 
+def amount_in(value: Value | None, decimal_mark: str = ".") -> float:
+    """A cell's number, for comparing columns and not for planning. It is 0 if there is none."""
+    if isinstance(value, str) and (number := parse_number(value)):
+        return number.readings.get(decimal_mark, max(number.readings.values()))
+    return value if isinstance(value, float | int) else 0.0
+
+
 def clock_seconds(text: str) -> float | None:
     """The length of a duration such as 36:00, 1:30:15 or 2 days 01:30:15. Hours come first."""
     if not (clock := _CLOCK.fullmatch(text.strip())):

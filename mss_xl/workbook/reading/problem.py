@@ -16,7 +16,7 @@ from mss_xl.workbook import schema
 from mss_xl.workbook.cells import Cells, Sheet
 from mss_xl.workbook.reading.catalogue import Catalogue, names_in
 from mss_xl.workbook.reading.demand import Demand, read_demand
-from mss_xl.workbook.reading.example import without_marks
+from mss_xl.workbook.reading.example import unmarked_figures, without_marks
 from mss_xl.workbook.reading.factory import FactoryReader
 from mss_xl.workbook.reading.limits import collector_paused
 from mss_xl.workbook.reading.log import Log, shortened
@@ -80,18 +80,20 @@ class _WorkbookReader:
         self._places = {key: at for key, at in self._places.items() if key[0] not in overrides}
         self._known: dict[str, Names] = {}
         self._context = Context(options, self._known, settings.time_unit, settings.whole_units)
+        own_figures = {key: value for key, value in stated.items() if key not in overrides}
+        self._log.errors += unmarked_figures(cells, own_figures, self._places)
         self._log.errors += missing_sheets(cells)
 
     def read(self) -> Input:
         log, warnings = self._log, list[Finding]()
-        problem, demand, catalogue = self._problem()
+        released = released_table(self._cells, self._context.options, log)
+        problem, demand, catalogue = self._problem(released)
         tables, timeline = self._tables, demand.timeline
         given = {key for table in tables.values() for key in table.columns if table.is_filled(key)}
         is_partial = bool(log.errors)
-        unread = list(
-            unread_columns(tables, catalogue.planned, self._context.options, given, timeline)
-        )
-        log.errors += [*unread, *misnamed_sheets(self._cells, tables, self._context.options, given)]
+        options, every = self._context.options, [*tables.values(), released]
+        unread = list(unread_columns(every, catalogue.planned, options, given, timeline))
+        log.errors += [*unread, *misnamed_sheets(self._cells, tables, options, given)]
         for table in tables.values():
             log.errors += title_refusals(table, self._context, timeline.cadence)
         log.errors += _units_per_period(problem, timeline, list(tables.values()))
@@ -129,7 +131,7 @@ class _WorkbookReader:
         self._tables[sheet_schema.name] = table
         return table
 
-    def _problem(self) -> tuple[Problem, Demand, Catalogue]:
+    def _problem(self, released: Table) -> tuple[Problem, Demand, Catalogue]:
         log, places, known, table = self._log, self._places, self._known, self._table
         machines = read_machines(table(schema.MACHINES), self._named_machines(), places, log)
         known["machine"] = Names(machine.name for machine in machines)
@@ -152,7 +154,6 @@ class _WorkbookReader:
         catalogue.learn(lots := table(schema.FIXED_LOTS))
         for sheet in schema.PRODUCTS, schema.ROUTES:
             count_lead_times(self._tables[sheet.name], timeline, log)
-        released = released_table(self._cells, self._context.options, log)
         coming = lots_within(released, timeline)
         products = ProductReader(demand, self._tables, catalogue, places, log, coming).read()
         factory = FactoryReader(catalogue, known["line"], timeline, places, log)
@@ -182,7 +183,7 @@ class _WorkbookReader:
             components=factory.components(self._tables["Components"]) or (),
             changeovers=schedule.changeovers(table(schema.CHANGEOVERS), catalogue, families, spare)
             or (),
-            maintenance=schedule.maintenance(table(schema.MAINTENANCE)) or (),
+            maintenance=schedule.maintenance(table(schema.MAINTENANCE), released) or (),
             shifts=(schedule.shifts(shifts) if timeline.names else ()) or (),
             orders=demand.orders or (),
             receipts=receipts,

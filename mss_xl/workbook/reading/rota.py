@@ -32,6 +32,7 @@ _DATES_TO = r"\s+(?:-|to|through|until|bis|au)\s+|\s*[–—]\s*|(?<=[./]\d{4})-
 _DAYS_OF_A_MONTH = re.compile(r"^(\d\d?)\.? ?[-–] ?(\d\d?)(\.\d\d?\.\d*|\.? [^\W\d].*)$")
 """As in 24.-31.12.2027, or 24-31 Dec."""
 _TIME = re.compile(r"(\d\d?)(?:[:.h]?(\d\d))?(?::00)? ?(?:h|uhr|hrs)? ?(?:([ap])\.?m?\.?)?")
+_AFTERNOON = re.compile(r"(?<![\d:.])(?<!\d{4}-)(?<!-\d\d-)(1[3-9]|2[0-4])(?!\d)")
 _MOST_DAYS = 1000
 _YEAR_OF_TIMES = 1904
 """A time without a date is on the first days of Excel's calendar, which start by this year."""
@@ -106,32 +107,43 @@ def _ends(text: str) -> list[str]:
     return re.split(_DATES_TO, _DAYS_OF_A_MONTH.sub(r"\1\3 to \2\3", text))
 
 
+def shows_24_hours(cells: Iterable[Value | None]) -> bool:
+    """Whether a time such as 14:00 shows that the others are on a clock of 24 hours too."""
+    times = (cell % 1 * 24 or cell if isinstance(cell, float) else cell for cell in cells)
+    return any(_AFTERNOON.search(text_of(each)) for each in times if each)
+
+
 def hours_of(
-    start: Value | None, end: Value | None, start_place: Place, end_place: Place
+    start: Value | None, end: Value | None, *places: Place, has_24_hours: bool
 ) -> tuple[time | None, time | None]:
-    """The start may hold both, as in 06:00-14:00."""
-    if (
-        isinstance(start, str)
-        and end is None
-        and len(both := re.split(_TO, start.strip())) == 2
-        and all(both)
-    ):
+    """The start may hold both, as in 06:00-14:00. `places` are those of the two cells."""
+    both = re.split(_TO, start.strip()) if isinstance(start, str) and end is None else []
+    if len(both) == 2 and all(both):
         start, end = both
-    first, last = _time(start, start_place), _time(end, end_place)
+    first, last = _time(start, places[0]), _time(end, places[1])
     if end == 1 and isinstance(start, float) and start < 1:
         return first, time()  # Both are shares of a day.
     if start == end and first == time():
         message = "From 00:00 to 00:00 could mean closed, or the whole day."
         remedy = "Clear both cells if it is closed. For the whole day, write 24:00 here."
-        raise InputError([Finding(message, remedy, end_place)])
-    is_plain = isinstance(end, str) and re.search(r"^0|a", end.strip().casefold())
-    if first and last and not is_plain and time(1) <= last < first < time(12):
-        message = (
-            f"A shift from {first:%H:%M} to {last.hour}:{last:%M} could end that day or the next."
-        )
+        raise InputError([Finding(message, remedy, places[1])])
+    if first is None or last is None or (has_24_hours and first < last):
+        return first, last
+    shift = f"A shift from {first.hour}:{first:%M} to {last.hour}:{last:%M}"
+    if not _is_plain(end) and time(1) <= last <= first < time(13) and last.hour < 12:
         remedy = f"Write {last.hour + 12}:{last:%M}, or else {last:%H:%M} next day."
-        raise InputError([Finding(message, remedy, end_place)])
+        raise InputError([Finding(f"{shift} could end that day or the next.", remedy, places[1])])
+    is_before_pm = "p" in text_of(end or "").casefold() and 0 < first.hour < last.hour - 12
+    if not _is_plain(start) and (is_before_pm or time(1) <= first < time(4) < last < time(13)):
+        remedy = f"Write {first.hour + 12}:{first:%M}, or else {first:%H:%M} in the morning."
+        message = f"{shift} could start before noon or after it."
+        raise InputError([Finding(message, remedy, places[0])])
     return first, last
+
+
+def _is_plain(value: Value | None) -> bool:
+    """Whether it says which half of the day it is in, as 02:00 and 2am do."""
+    return isinstance(value, str) and bool(re.search(r"^0|[apg]", value.strip().casefold()))
 
 
 def _time(value: Value | None, place: Place) -> time | None:
@@ -147,7 +159,7 @@ def _time(value: Value | None, place: Place) -> time | None:
     if isinstance(value, float) and 0 < value < 1:
         return (datetime.min + timedelta(minutes=round(value * 1440))).time()
     text = {"noon": "12", "midnight": "0"}.get(text_of(value).casefold(), text_of(value).casefold())
-    if (found := _TIME.fullmatch(text.removesuffix(" next day"))) and not (
+    if (found := _TIME.fullmatch(re.sub(" (next day|in the morning)$", "", text))) and not (
         isinstance(value, float) and value % 1
     ):
         hours, minutes = int(found[1]), int(found[2] or 0)

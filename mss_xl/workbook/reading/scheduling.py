@@ -1,19 +1,23 @@
 """Reads changeovers, maintenance and shifts."""
 
 from dataclasses import dataclass
+from datetime import date, datetime
 
 from mss_xl.model.factory import ANY_PRODUCT, Changeover, Maintenance, Shift
 from mss_xl.model.findings import InputError
+from mss_xl.workbook.reading import words
 from mss_xl.workbook.reading.catalogue import Catalogue
-from mss_xl.workbook.reading.log import Log
+from mss_xl.workbook.reading.log import Log, once
 from mss_xl.workbook.reading.names import Names, name_key, text_of
+from mss_xl.workbook.reading.numbers import amount_in
 from mss_xl.workbook.reading.references import Places, figures_of, note_row
-from mss_xl.workbook.reading.rota import Calendar, hours_of
+from mss_xl.workbook.reading.rota import Calendar, hours_of, shows_24_hours
 from mss_xl.workbook.reading.tables import Row, Table
 from mss_xl.workbook.reading.timeline import Timeline
 
 _ANY = (ANY_PRODUCT, "all", "any")
 _WORDS_OF_A_NOTE = 4
+_JOB = "Maintenance"
 
 
 @dataclass
@@ -47,29 +51,52 @@ class ScheduleReader:
                 changeovers.append(Changeover(first, second, line=self._line(row), **figures))
         return changeovers
 
-    def maintenance(self, table: Table) -> list[Maintenance]:
-        jobs, timeline = list[Maintenance](), self.timeline
+    def maintenance(self, table: Table, released: Table) -> list[Maintenance]:
+        """An overdue job is done if the Released plan says so. If it is open, it comes first."""
+        jobs, timeline, unclear = list[Maintenance](), self.timeline, Log()
+        stops = [row for row in released.rows if row["kind"] == "maintenance"]
         for row in table.rows if timeline.names else ():
+            line, title = self.line_names.find(row["line"]) or row["line"], row["name"] or _JOB
             sides = {
                 k: timeline.side_of(row[k], table.day_first) for k in ("from_", "to") if row[k]
             }
-            if sides.get("from_", 0) > 0 or sides.get("to", 0) < 0:
-                message = f"{row['name'] or 'This job'} is due outside the plan, and was left out."
-                self.log.warn(message, "", row.place("line"))
-                continue
             window = {key: self._period(row, key) for key, side in sides.items() if not side}
+            if sides.get("from_", 0) > 0:
+                self.log.warn(
+                    f"{title} is due after the plan, and was left out.", "", row.place("from_")
+                )
+                continue
+            if sides.get("to", 0) < 0:
+                own = [s for s in stops if (s["line"], s["name"] or _JOB) == (line, title)]
+                past = (s for s in own if timeline.side_of(s["label"], released.day_first) < 0)
+                if done := next((stop for stop in past if stop["made"] != 0), None):
+                    stops.remove(done)
+                    continue
+                if not own and not _says_what_is_done(table):
+                    _refuse_overdue(row, timeline.names[0], unclear)
+                    continue
+                message = f"{title} on {line} is overdue, so it is planned as soon as possible."
+                self.log.warn(message, "If it was done, delete its row.", row.place("to"))
+                window = {"to": timeline.names[0]}
             note_row(self.places, row, "maintenance", len(jobs))
-            line = self.line_names.find(row["line"]) or row["line"]
             jobs.append(Maintenance(line, row["duration"], name=row["name"], **window))
+        self.log.errors += once(unclear.errors)
         return jobs
 
     def shifts(self, table: Table) -> list[Shift]:
         shifts: list[Shift] = []
         calendar = Calendar(table.values.get("days", ()), table.day_first, self.timeline.days)
+        cells = [*table.values.get("from_", ()), *table.values.get("to", ())]
+        has_24_hours, lengths = shows_24_hours(cells), dict[int, tuple[float, ...]]()
         for row in (row for row in table.rows if row.ok):
             try:
                 days = calendar.days_of(row["days"], row.place("days"))
-                times = hours_of(row["from_"], row["to"], row.place("from_"), row.place("to"))
+                times = hours_of(
+                    row["from_"],
+                    row["to"],
+                    *map(row.place, ("from_", "to")),
+                    has_24_hours=has_24_hours,
+                )
             except InputError as error:
                 is_note = (
                     len(row.values) == 1 and len(text_of(row["days"]).split()) >= _WORDS_OF_A_NOTE
@@ -80,6 +107,16 @@ class ScheduleReader:
                 continue
             note_row(self.places, row, "shifts", len(shifts))
             shifts.append(Shift(days, *times, line=self._line(row), overtime=row["overtime"]))
+            if times[0] is not None and times[1] is not None:
+                start, end = (datetime.combine(date.min, each) for each in times if each)
+                hours = (end - start).seconds / 3600 or 24
+                lengths[row.index] = hours, 60 * hours, hours * len(days)
+        table.explained = {
+            column.index
+            for column in (table.listing.columns if table.listing else ())
+            if all(amount_in(column.values[index]) in own for index, own in lengths.items())
+            or not any(column.values[index] for index in lengths)
+        }
         if shifts and len(shifts) == len(table.rows) and all(s.from_ is None for s in shifts):
             self.log.error(
                 "No row has times, so nothing says when the lines work on the other days.",
@@ -99,3 +136,20 @@ class ScheduleReader:
             message = f"The period '{text_of(row[key])}' is not one of Demand's."
             self.log.error(message, self.timeline.hint(row[key]), row.place(key))
         return period
+
+
+def _says_what_is_done(table: Table) -> bool:
+    """Whether it has a status. A job that is done is then refused, or left out by the filter."""
+    states = (words.STATUS | words.DONE).but(words.LAST)
+    return (
+        any(column.header in states for column in table.listing.columns) if table.listing else False
+    )
+
+
+def _refuse_overdue(row: Row, first: str, log: Log) -> None:
+    log.error(
+        f"{row['name'] or 'This job'} on {row['line']} was due by {text_of(row['to'])}, before the "
+        "plan starts. Nothing says whether it was done.",
+        f"If it was, delete its row. If not, enter a new To: {first} is as soon as possible.",
+        row.place("to"),
+    )

@@ -44,7 +44,8 @@ def read_table(
             _report_no_header(sheet, schema, log)
         elif listing.rows or not schema.adds_up or schema.required:
             listing = as_list(listing, schema, context, log)
-            roles = RoleFinder(listing, schema, context).roles(log if listing.rows else Log())
+            finder = RoleFinder(listing, schema, context)
+            roles, table.doubted = finder.roles(log if listing.rows else Log()), finder.doubted
             if all(column.key in roles for column in schema.columns if column.required):
                 _Reader(table, listing, roles, context, log).read()
         else:
@@ -95,7 +96,7 @@ class _Reader:
             faults = Log(warnings=log.warnings)
             table.values[column.key] = self._values(column, faults)
             table.faulty.update(error.place for error in faults.errors)
-            log.errors += once(faults.errors)
+            log.errors += once(faults.errors) * (column.key not in table.doubted)
         table.faulty.update(error.place for error in log.errors[errors_before:])
 
     def _keep(self, listing: Listing) -> None:

@@ -13,6 +13,7 @@ class When(Enum):
     NOT_ALL_OPEN = auto()
     SOME_MARKED = auto()
     SOME_UNMARKED = auto()
+    PARTLY_FILLED = auto()
     OF_SEVERAL_KINDS = auto()
     SEVERAL_FOR_ONE_NAME = auto()
     SEVERAL_FOR_ONE_ITEM = auto()
@@ -21,6 +22,7 @@ class When(Enum):
     """For one product and component."""
     NOT_ALL_ONE = auto()
     ENDS_EARLY = auto()
+    HAS_PASSED = auto()
     STARTS_LATE = auto()
     STEPS_WITHOUT_ROUTE = auto()
 
@@ -42,10 +44,9 @@ _BUT_MAINTENANCE = f"{_ROWS}, Machines, Lines, Calendar, Fixed lots, Changeovers
 LISTS = f"{_BUT_MAINTENANCE}, Maintenance"
 _BY_PERIOD = "Calendar, Lines, Periods, Costs, Fixed lots"
 _OVER = (words.CANCELLED | words.DONE).but(words.MONEY, Words("to~be"))
-_LAST = Words("previous letzt", "last")
 _FROM = Words("valid~from effective start gültig~ab gültig~von", "from", Words("", "to"))
 _UNTIL = Words(
-    "until through valid~to last~period last~week ending jusqu hasta",
+    "until through valid~to datub last~period last~week ending jusqu hasta",
     "to end bis till thru ende fin",
 )
 
@@ -66,7 +67,10 @@ TOPICS = (
     ),
     Topic(_OVER, _BUT_MAINTENANCE, When.SOME_MARKED, "marks some rows as cancelled or done"),
     Topic(
-        _OVER.but(_LAST), "Maintenance", When.SOME_MARKED, "marks some jobs as cancelled or done"
+        _OVER.but(words.LAST),
+        "Maintenance",
+        When.SOME_MARKED,
+        "marks some jobs as cancelled or done",
     ),
     Topic(
         words.ACTUAL.but(words.QUANTITY, words.MONEY),
@@ -75,21 +79,56 @@ TOPICS = (
         "says that some rows have been delivered",
     ),
     Topic(
+        Words(
+            "ship~date invoice receipt delivery~note rechnung lieferschein wareneingang factur "
+            "arrived tracking",
+            "grn",
+            *(words.DUE.but(Words("note arrived")), words.CUSTOMER, words.MONEY, words.QUANTITY),
+            Words("plan confirm schedul estimat"),
+        ),
+        "Demand, Receipts",
+        When.PARTLY_FILLED,
+        "is filled for some rows only, which may have been delivered",
+    ),
+    Topic(
+        Words("conversion umrechnung", "factor faktor"),
+        "Demand, Receipts, Opening stock",
+        When.NOT_ALL_ONE,
+        "says that quantities are in another unit than the stock",
+        "Multiply the quantities by it.",
+    ),
+    Topic(
+        Words("expir verfall haltbar péremption caduc best~before use~by", "mhd"),
+        "Opening stock",
+        When.HAS_PASSED,
+        "says that some stock has expired",
+    ),
+    Topic(
+        words.TIME.but(words.DAY, words.CREATED) | _FROM | _UNTIL,
+        "Shifts",
+        When.SOME_MARKED,
+        "says when a row holds",
+        "A row with weekdays holds in every week. For other weeks, enter their dates under Days.",
+    ),
+    Topic(
         Words("approv releas freigegeben genehmigt qualified", "", words.TIME, words.QUANTITY),
-        "Components, Routes",
+        "Components, Routes, Demand, Receipts",
         When.SOME_UNMARKED,
         "says that some rows are not approved",
     ),
     Topic(
-        Words("optional substitut ersatz alternative~item alternativposition alt~group"),
+        Words(
+            "optional substitut ersatz alternative~item alternativposition alt~group alt~item",
+            "option",
+        ),
         "Components",
         When.SOME_MARKED,
         "says that some components may not be needed",
     ),
-    Topic(words.SITE, f"{_ROWS}, Machines", When.OF_SEVERAL_KINDS, "names several plants"),
+    Topic(words.SITE, LISTS, When.OF_SEVERAL_KINDS, "names several plants or companies"),
     Topic(words.VERSION, _ROWS, When.SEVERAL_FOR_ONE_NAME, "gives several versions or measures"),
     Topic(
-        Words("revision änderungsstand", "rev"),
+        words.REVISION,
         "Components",
         When.SEVERAL_FOR_ONE_PAIR,
         "gives several revisions",
@@ -201,7 +240,7 @@ TOPICS = (
             meanings.MEANINGS["Maintenance from_"],
             meanings.MEANINGS["Maintenance to"],
             words.CREATED,
-            _LAST,
+            words.LAST,
         ),
         "Maintenance",
         When.SOME_MARKED,
@@ -210,7 +249,10 @@ TOPICS = (
         "has no To, and brought forward if it has no From.",
     ),
     Topic(
-        Words("operation sequence vorgang arbeitsgang étape", "op step seq"),
+        Words(
+            "operation operaci operazion sequence vorgang arbeitsgang étape",
+            "op step seq process activity stage",
+        ),
         "Routes",
         When.STEPS_WITHOUT_ROUTE,
         "gives steps, but rows without a Route are alternatives",
@@ -220,6 +262,26 @@ TOPICS = (
 )
 """The first that fits a column's header, and whose rows matter, is told."""
 
+_NO_ORDER = Words(
+    "estimate blanket proposal prospect requisition rahmen devis presupuesto", "rfq failed"
+)
+RULED_OUT = {
+    "Demand": _NO_ORDER | Words("", "sent"),
+    "Receipts": _NO_ORDER,
+    "Opening stock": Words(
+        "scrap damage defect defekt inspection prüfung quality consign konsign ausschuss schrott "
+        "rebut partner~location partners/ in~transit non~conform return retour",
+        "qc qa mrb rma customer customers",
+    ),
+    "Components": Words(
+        "by~product co~product nebenprodukt kuppelprodukt sous~produit subproduct per~lot "
+        "per~batch per~order",
+        "fixed dnp",
+    ),
+    "Shifts": Words("over~time überstund mehrarbeit optional", "break lunch pause"),
+    "Maintenance": Words("daily weekly monthly quarterly wöchentlich monatlich"),
+}
+"""By sheet: values that say, under any header, that a row doesn't count as the others do."""
 OTHER_QUANTITIES = {
     **dict.fromkeys(("Demand", "Receipts", "Fixed lots"), meanings.ORDER_AMOUNTS),
     "Components": meanings.USAGE,

@@ -9,7 +9,7 @@ from mss_xl.model.findings import Place
 from mss_xl.workbook.cells import Position, Sheet, Value, column_letters
 from mss_xl.workbook.reading.log import Log
 from mss_xl.workbook.reading.names import name_key, text_of
-from mss_xl.workbook.reading.numbers import parse_number
+from mss_xl.workbook.reading.numbers import amount_in
 
 _WORD = (
     r"(?:(?:grand|sub)[ -]?|gesamt|zwischen|eind)?(?:totals?|totale|totalt|totaal|sum|summe|summa|"
@@ -54,7 +54,7 @@ def adds_up(total: Value | None, parts: Iterable[Value | None]) -> bool:
     """For totals that lost their formula, as in a CSV file."""
     parts = list(parts)
     return any(
-        math.isclose(_amount(total, mark), sum(_amount(part, mark) for part in parts))
+        math.isclose(amount_in(total, mark), sum(amount_in(part, mark) for part in parts))
         for mark in ".,"
     )
 
@@ -62,9 +62,3 @@ def adds_up(total: Value | None, parts: Iterable[Value | None]) -> bool:
 def note_total(log: Log, what: str, label: Value | None, place: Place) -> None:
     subject = f"The {what} '{text_of(label)}'" if label is not None else f"This {what}"
     log.warn(f"{subject} is a total, and was left out.", "", place)
-
-
-def _amount(value: Value | None, decimal_mark: str) -> float:
-    if isinstance(value, str) and (number := parse_number(value)):
-        return number.readings.get(decimal_mark, math.nan)
-    return value if isinstance(value, float | int) else 0.0

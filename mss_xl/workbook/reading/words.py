@@ -66,7 +66,7 @@ PARENT = Words(
 )
 CHILD = Words(
     "component komponent composant child ingredient zutat rohstoff insumo onderdeel składnik "
-    "sub~assembl idnrk компонент 子",
+    "sub~assembl idnrk mtl~part bom~line компонент 子",
     "raw hijo figlio filho comp",
 )
 DESCRIPTION = Words(
@@ -165,6 +165,7 @@ ACTUAL = Words(
     "actual~deliv actual~receipt actual~arriv actual~ship actual~date ist~liefer ist~termin "
     "livraison~réel entrega~real"
 )
+LAST = Words("previous letzt dernier últim", "last")
 OVERDUE = Words(
     "overdue past~due backlog back~order arrears rückst überfällig retard arriéré atrasad vencid "
     "arretrat scadut achterstand zaległ просроч 逾期",
@@ -191,14 +192,20 @@ TIME = PERIOD | YEAR | QUARTER | MONTH | WEEK | DAY
 
 SITE = Words(
     "usine stabilimento zakład factory standort lieferwerk fabriek tehdas gamykla závod facility "
-    "company~code legal~entity buchungskreis завод 工厂 工場 공장",
-    "plant planta site werk werks fabrik fábrica",
+    "compan legal~entit buchungskreis subsidiar business~unit operating~unit data~area "
+    "gesellschaft unternehmen geschäftsbereich niederlassung société établissement filial "
+    "sociedad empresa compañía sucursal società azienda bedrijf vestiging spółka företag yritys "
+    "şirket завод компани организаци 工厂 工場 공장 公司 会社 회사",
+    "plant planta site werk werks fabrik fábrica entity entité entidad firma mandant mandt bukrs "
+    "branch sede bu org cocd plnt organization organisation",
     CUSTOMER,
-    Words("deliver"),
+    Words(
+        "deliver shipping transport carrier freight supplier vendor liefera fournisseur proveedor"
+    ),
 )
 STATUS = Words(
-    "statu stato estado situaç situaci durum būsena állapot статус состояние "
-    "状态 状態 ステータス 상태",
+    "statu line~state order~state stato estado situaç situaci durum būsena állapot статус "
+    "состояние 状态 状態 ステータス 상태",
     "état stan stav tila stare",
     Words("payment zahlung credit marital"),
 )
@@ -208,6 +215,7 @@ VERSION = Words(
     "measure alt",
     UNIT,
 )
+REVISION = Words("revision änderungsstand", "rev")
 TYPE = Words("type tipo тип belegart auftragsart bestellart", "typ art kind", CUSTOMER)
 KIND = SITE | STATUS | VERSION | TYPE | Words("", "state")
 CANCELLED = Words(
@@ -268,11 +276,27 @@ HARMLESS = (
         "region country countr city town territor market channel sales seller planner owner person "
         "manager supplier vendor lieferant fournisseur proveedor currenc währung payment term ship "
         "carrier transport priorit urgent rush project colour color warehouse location lager "
-        "address account segment export checked contact",
-        "rep land by size",
+        "address account segment export checked contact driver operator technician supervisor "
+        "responsib verantwortlich bearbeiter engineer contractor drawing zeichnung serial barcode "
+        "incoterm platz emplacement ubicaci magazzino almacén entrepôt depot manufacturer "
+        "hersteller origin industry department campaign store storage magasin building "
+        "vertreter versand vertrieb expédi",
+        "rep land by size who where dock bin rack aisle shelf zone area place hall room loc sloc "
+        "lgort wh whs whse fach regal mode buy lot batch charge abc ean upc tool",
     )
 )
 """Headers over kinds of rows that are all meant, such as the orders of several regions."""
+ASIDE = (
+    NOTE
+    | CUSTOMER
+    | MONEY
+    | Words(
+        "priorit urgent rush check geprüft review export print paid fragile hazard critical "
+        "backflush purchas bought inform notif",
+        "vip seen new",
+    )
+)
+"""Headers over a Yes or an X that leaves its row in the plan."""
 
 # Stop logs
 

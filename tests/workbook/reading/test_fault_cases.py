@@ -35,6 +35,14 @@ def test_a_refusal_names_its_one_cause(faults, name):
     assert says(found, *CAUSES[name])
 
 
+def test_an_old_templates_example_steers_no_other_plant(faults):
+    found = refusal(read_workbook, faults / "example-settings.xlsx")
+    assert [text.partition(" is ")[0] for text in found] == [
+        "Settings!B7: Repair limit",
+        "Settings!B8: Unused capacity cost",
+    ]
+
+
 def test_a_row_of_figures_is_no_header(faults):
     big = read_workbook(faults / "big-quantities-as-header.xlsx")
     assert (len(big.products), units(big)) == (4, 139_890)

@@ -24,6 +24,16 @@ OWN_SHEET = [["Parent", "Component", "Quantity"], ["Desk", "Leg", 4]]
         ("Remarks code", "OK", "Cancelled"),
         ("Plant", "North", "South"),
         ("Werk", 1000, 2000),
+        ("Company", "Acme Ltd", "Acme GmbH"),
+        ("Société", "FR01", "BE01"),
+        ("dataAreaId", "usmf", "demf"),
+        ("Subsidiary", "US", "UK"),
+        ("GBSTA", "A", "C"),
+        ("ELIKZ", None, "X"),
+        ("ORST", 22, 77),
+        ("OpenLine", "TRUE", "FALSE"),
+        ("Invoice No", None, "INV-1"),
+        ("Order category", "Order", "Blanket order"),
         ("Version", "Forecast", "Budget"),
         ("Key figure", "Forecast", "Stock"),
         ("Deleted", None, "X"),
@@ -50,6 +60,10 @@ def test_a_column_that_sorts_the_rows(sheet, header, meant, other):
         ("Net value", 120.5, 241, 10845),
         ("Plant", "North", "North", "North"),
         ("Comment", None, "call first", None),
+        ("Todo", "ring Jo", None, "ask Al"),
+        ("Customer company", "Acme", "Acme", "Brandt"),
+        ("Checked", "x", None, "x"),
+        ("Pallets", 1, 1, 30),
     ],
     ids=lambda column: column[0],
 )
@@ -96,6 +110,50 @@ def test_all_refusals_come_at_once():
     )
     places = {text.partition(": ")[0] for text in found}
     assert places == {"Demand!D1", "Components!D1", "Downtime", "Settings!B2"}
+
+
+@pytest.mark.parametrize(
+    "header",
+    [
+        ["Item", "Due date", "Menge", "Anzahl", "Status"],
+        ["Item", "Requested date", "Promised date", "Qty", "Status"],
+    ],
+)
+def test_a_column_in_doubt_hides_no_other_refusal(header):
+    rows = [["Desk", W1, 10, "Open"], ["Desk", W2, 20, "Cancelled"], ["Chair", W3, 5, "Open"]]
+    second = [3, 4, 5] if "Menge" in header else [W2, W3, W3]
+    rows = [[*row[:2], value, *row[2:]] for row, value in zip(rows, second, strict=True)]
+    found = errors({"Period length": None}, Demand=[header, *rows])
+    causes = "could each hold", "gives a status", "'Chair' has no row", "No working time"
+    assert len(found) == len(causes)
+    assert all(any(cause in text for text in found) for cause in causes)
+
+
+def test_refused_dates_hide_no_fault_of_a_product():
+    rows = [*ORDERS, ["Desk", W3 + timedelta(3), 5], ["Chair", W3, 5]]
+    found = errors(Demand=rows, Routes=[["Product", "Line", "Rate"], ["Desk", "Saw", None]])
+    assert says(found, "Demand!B2", "unevenly spaced")
+    assert says(found, "Demand!A6", "no row on the Costs sheet")
+    assert says(found, "Routes!C2", "has no Rate")
+
+
+def old_template(*rows):
+    version = "The version of this workbook's layout. Leave it as it is."
+    return [["Setting", "Value", "What it does"], *rows, ["Format version", 3, version]]
+
+
+def test_an_old_examples_figures_are_refused_until_they_are_changed_or_checked():
+    length, limit = ["Period length", 40, "Help"], ["Repair limit", 0.6, "Help"]
+    (message,) = errors(Settings=old_template(length, limit))
+    assert says([message], "Settings!B3", "made-up example", "Checked in D3")
+    assert read(Settings=old_template(length, [*limit, "checked"])).settings.repair_limit == 0.6
+    assert read({"Repair limit": 0.6}).settings.repair_limit == 0.6
+
+
+def test_an_old_examples_working_time_is_refused_only_beside_its_other_figures():
+    rows = [["Period length", 80], ["Overtime limit", 8]]
+    assert len(errors(Settings=old_template(*rows, ["Overtime cost", 65]))) == 3
+    assert read(Settings=old_template(*rows, ["Overtime cost", 50]))
 
 
 def test_a_second_quantity_is_chosen_by_a_setting():

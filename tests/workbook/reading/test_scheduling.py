@@ -7,7 +7,7 @@ import pytest
 
 from mss_xl import Changeover, Maintenance, Shift, from_frames
 from tests.workbook.reading import shop
-from tests.workbook.reading.books import says
+from tests.workbook.reading.books import says, with_column
 from tests.workbook.reading.shop import BILL, W1, W2, W3, errors, read
 
 NO_LENGTH = {"Period length": None}
@@ -53,6 +53,8 @@ def test_maintenance_takes_the_periods_that_hold_its_dates():
         (["Mo–Fr", 6, 14], (WEEKDAYS, time(6), time(14))),
         (["weekdays", "06:00-14:00"], (WEEKDAYS, time(6), time(14))),
         (["lun-ven", "6h", "14h30"], (WEEKDAYS, time(6), time(14, 30))),
+        (["Mon-Fri", "22:00-6:00"], (WEEKDAYS, time(22), time(6))),
+        (["Mon-Fri", "01:00 in the morning", 5 / 24], (WEEKDAYS, time(1), time(5))),
         (["Sat, Sun", 22 / 24, 0.25], ((5, 6), time(22), time(6))),
         (["Sun-Tue", "0:00", "24:00"], ((6, 0, 1), time(0), time(0))),
     ],
@@ -108,6 +110,9 @@ def test_frames_take_the_same_tables():
         (["Sat", "9:00", "5:00"], "C3", "05:00 next day"),
         (["Sat", 8 / 24, 4.5 / 24], "C3", "16:30"),
         (["Sat", "8-5"], "C3", "17:00"),
+        (["Sat", "6:00-2:00"], "C3", "14:00"),
+        (["Sat", "12:00", "8:00"], "C3", "20:00"),
+        (["Sat", "7:00", "7:00"], "C3", "19:00"),
         ([W2, 0, 0], "C3", "closed, or the whole day"),
         ([W2, W2, W3], "B3", "is a date"),
     ],
@@ -121,6 +126,46 @@ def test_times_that_could_mean_two_things(typed, cell, cause):
 def test_a_long_shift_whose_end_is_plain(end, hour):
     (shift,) = read(NO_LENGTH, Shifts=[SHIFTS, ["Mon", 0.25, end]]).shifts
     assert (shift.from_, shift.to) == (time(6), time(hour))
+
+
+@pytest.mark.parametrize("times", [["1:00", "5:00"], [2 / 24, 10 / 24], ["2-10pm"]])
+def test_a_start_that_may_be_after_noon(times):
+    (message,) = errors(NO_LENGTH, Shifts=[SHIFTS, ["Mon", *times]])
+    assert says([message], "Shifts!B2", "before noon or after it")
+
+
+def test_an_early_start_is_plain_beside_times_of_the_afternoon():
+    first, _ = read(NO_LENGTH, Shifts=[SHIFTS, ["Mon", 2 / 24, 10 / 24], ["Mon", 10, 18]]).shifts
+    assert first.from_ == time(2)
+
+
+def test_both_times_under_a_header_of_ones_own():
+    (shift,) = read(NO_LENGTH, Shifts=[["Tage", "Zeit"], ["Mo-Fr", "22:00-6:00"]]).shifts
+    assert shift == Shift(WEEKDAYS, time(22), time(6))
+
+
+OVERDUE = [["Line", "Duration", "Name", "To"], ["Saw", 4, "Blade", date(2021, 2, 20)]]
+
+
+def test_an_overdue_job_may_have_been_done():
+    (message,) = errors(Maintenance=OVERDUE)
+    assert says([message], "Maintenance!D2", "whether it was done", str(W1))
+
+
+@pytest.mark.parametrize("column", [("Status", "Open"), ("Done", None)])
+def test_an_overdue_job_that_is_open_comes_first(column):
+    (job,) = read(Maintenance=with_column(OVERDUE, *column)).maintenance
+    assert job == Maintenance("Saw", 4, name="Blade", to=str(W1))
+
+
+@pytest.mark.parametrize(("made", "jobs"), [(None, 0), (0, 1)])
+def test_the_released_plan_says_whether_an_overdue_job_was_done(made, jobs):
+    released = [
+        ["Period", "Line", "Product", "Quantity", "Made", "Kind", "Name"],
+        [date(2021, 2, 22), "Saw", None, 4, made, "Maintenance", "Blade"],
+    ]
+    problem = read({"Stock counted on": W1}, Maintenance=OVERDUE, Released_plan=released)
+    assert [job.to for job in problem.maintenance] == [str(W1)] * jobs
 
 
 def test_a_faulty_shift_is_the_only_cause_that_is_told():

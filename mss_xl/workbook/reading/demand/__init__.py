@@ -6,16 +6,17 @@ from typing import TypeVar
 
 from mss_xl.analysis.wording import counted
 from mss_xl.model.factory import Order
-from mss_xl.model.findings import Finding, InputError, Place
+from mss_xl.model.findings import Finding, InputError
 from mss_xl.model.ranges import show
-from mss_xl.model.validation.limits import MAX_PERIODS
+from mss_xl.model.validation.limits import MAX_PERIODS, MAX_PRODUCTS
 from mss_xl.workbook.cells import Value
 from mss_xl.workbook.reading import dates, words
 from mss_xl.workbook.reading.demand.grouping import arrange
-from mss_xl.workbook.reading.demand.ordering import Arrangement, Labels
+from mss_xl.workbook.reading.demand.ordering import Arrangement, Labels, TooLargeError
 from mss_xl.workbook.reading.demand.orders import orders_of
 from mss_xl.workbook.reading.log import Log, once
 from mss_xl.workbook.reading.names import Names, name_key, text_of
+from mss_xl.workbook.reading.references import Places
 from mss_xl.workbook.reading.series import interpretations
 from mss_xl.workbook.reading.sheets import place_of
 from mss_xl.workbook.reading.tables import Context, Table
@@ -31,7 +32,7 @@ class Demand:
 
     timeline: Timeline = field(default_factory=lambda: Timeline(()))
     quantities: dict[str, list[float]] = field(default_factory=dict)
-    places: dict[tuple[str, ...], Place] = field(default_factory=dict)
+    places: Places = field(default_factory=dict)
     orders: list[Order] = field(default_factory=list)
     notes: list[str] = field(default_factory=list)
 
@@ -42,7 +43,7 @@ class Demand:
 
 def read_demand(table: Table, context: Context, log: Log, has_shifts: bool) -> Demand:
     """What is wrong goes into the log, and may leave the demand empty."""
-    if not table.listing or None in table.values["product"] or None in table.values["period"]:
+    if not table.listing or None in table.values["product"]:
         return Demand()
     if not table.listing.rows:
         log.error(
@@ -51,13 +52,23 @@ def read_demand(table: Table, context: Context, log: Log, has_shifts: bool) -> D
             place_of(table.sheet),
         )
         return Demand()
+    names = _names(table, context.known.get("product") or Names(()))
+    if None in table.values["period"]:
+        return _without_periods(table, names)
     try:
         if has_shifts and _has_order_dates(table) and not context.options.group_demand_by:
             context = replace(context, options=replace(context.options, group_demand_by="day"))
-        return _added_up(table, context, log)
+        return _added_up(table, names, context, log)
     except InputError as error:
         log.errors += error.findings
-        return Demand()
+        return Demand() if isinstance(error, TooLargeError) else _without_periods(table, names)
+
+
+def _without_periods(table: Table, names: list[str]) -> Demand:
+    """The products alone, so that the faults of their other sheets are told in the same round."""
+    firsts = _first_indices(names) if len(set(names)) <= MAX_PRODUCTS else {}
+    places: Places = {("product", name): table.place("product", i) for name, i in firsts.items()}
+    return Demand(quantities={name: [] for name in firsts}, places=places)
 
 
 def _has_order_dates(table: Table) -> bool:
@@ -67,16 +78,15 @@ def _has_order_dates(table: Table) -> bool:
     return not table.is_grid and all(map(dates.is_date, days)) and bool(series and not series.step)
 
 
-def _added_up(table: Table, context: Context, log: Log) -> Demand:
+def _added_up(table: Table, names: list[str], context: Context, log: Log) -> Demand:
     options, typed = context.options, table.values["period"]
-    names = _names(table, context.known.get("product") or Names(()))
     amounts = [amount or 0.0 for amount in table.values["quantity"]]
     if options.needs_dates or not table.is_grid or len(set(typed)) > MAX_PERIODS:
         typed = list(map({v: dates.without_time(v) for v in set(typed)}.__getitem__, typed))
     first_rows = _first_indices(names)
     labels = Labels(
         {label: table.place("period", i) for label, i in _first_indices(typed).items()},
-        list(zip(names, typed, strict=True)),
+        list(dict.fromkeys(zip(names, typed, strict=True))),
         table,
         context,
         log,
@@ -110,7 +120,7 @@ def _added_up(table: Table, context: Context, log: Log) -> Demand:
     for label, period in name_of.items():
         demand.places.setdefault(("period", period), labels.places[label])
     demand.places |= {("demand", *cell): table.place("quantity", i) for cell, i in last.items()}
-    log.errors += once(_negative_sums(demand))
+    log.errors += once(_negative_sums(demand)) * ("quantity" not in table.doubted)
     if later:
         arrangement.notes.append(note := f"{later:,.10g} units after Plan to were left out.")
         log.warn(note, "", options.places.get("plan_to"))

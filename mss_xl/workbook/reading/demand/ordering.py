@@ -24,6 +24,10 @@ _LIST_THEM = "List them in order on the Periods sheet."
 _SATURDAY = 5
 
 
+class TooLargeError(InputError):
+    """Demand is past a limit, so nothing more is read from it."""
+
+
 @dataclass
 class Arrangement:
     """`name_of` has the period for each label, but for those after Plan to. Several may share one.
@@ -39,7 +43,7 @@ class Arrangement:
 
 @dataclass
 class Labels:
-    """Demand's different labels, each with its first cell. `rows` pair them with products."""
+    """Demand's different labels, each with its first cell, and their pairs with products."""
 
     places: Mapping[Value, Place]
     rows: Sequence[tuple[str, Value]]
@@ -60,7 +64,7 @@ class Labels:
     def sequences(self) -> list[list[Value]]:
         """Each product's labels in the order of its rows, the longest first."""
         found: dict[str, list[Value]] = {}
-        for name, label in dict.fromkeys(self.rows):
+        for name, label in self.rows:
             found.setdefault(name, []).append(label)
         return sorted(found.values(), key=len, reverse=True)
 
@@ -69,13 +73,13 @@ class Labels:
         places: dict[Value, Place] = {}
         for label, new in meant.items():
             places.setdefault(new, self.places[label])
-        rows = [(name, meant[label]) for name, label in dict.fromkeys(self.rows) if label in meant]
-        return replace(self, places=places, rows=rows)
+        rows = dict.fromkeys((name, meant[label]) for name, label in self.rows if label in meant)
+        return replace(self, places=places, rows=list(rows))
 
     def check_size(self, products: int, periods: int) -> None:
         setting = "Group demand by or Plan to" if periods > MAX_PERIODS else "Demand filter"
         if errors := list(too_much_demand(products, periods, place_of(self.table.sheet))):
-            raise InputError(replace(e, remedy=f"{e.remedy} Or set {setting}.") for e in errors)
+            raise TooLargeError(replace(e, remedy=f"{e.remedy} Or set {setting}.") for e in errors)
 
     def refusal(self, message: str, remedy: str) -> InputError:
         return InputError([Finding(message, remedy, next(iter(self.places.values())))])

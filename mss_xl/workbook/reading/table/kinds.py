@@ -8,22 +8,35 @@ from functools import cached_property
 from mss_xl.model.findings import Finding
 from mss_xl.workbook.cells import Value
 from mss_xl.workbook.reading import dates, totals, words
-from mss_xl.workbook.reading.labels import family_of
 from mss_xl.workbook.reading.names import listed, name_key, text_of
-from mss_xl.workbook.reading.numbers import is_dash, is_number, parse_number
+from mss_xl.workbook.reading.numbers import is_dash, parse_number
 from mss_xl.workbook.reading.sheets import is_blank
 from mss_xl.workbook.reading.table.listing import EMPTY, Columns, ListColumn, Listing, titles
-from mss_xl.workbook.reading.table.melting import SECOND_HEADER
+from mss_xl.workbook.reading.table.unknown import FEW, Unknown
 from mss_xl.workbook.reading.tables import Table
-from mss_xl.workbook.reading.topics import LISTS, TOPICS, Topic, When
+from mss_xl.workbook.reading.topics import LISTS, RULED_OUT, TOPICS, Topic, When
 
-FEW, _MOST_KINDS = 12, 100
-_STATES = (When.NOT_ALL_OPEN, When.SOME_MARKED, When.SOME_UNMARKED, When.ENDS_EARLY)
+_MOST_KINDS = 100
+_STATES = (
+    When.NOT_ALL_OPEN,
+    When.SOME_MARKED,
+    When.SOME_UNMARKED,
+    When.PARTLY_FILLED,
+    When.ENDS_EARLY,
+    When.HAS_PASSED,
+)
 """These tell by themselves which rows are meant."""
 _SORTS = Topic(words.Words(""), "", When.OF_SEVERAL_KINDS, "sorts the rows into kinds")
-_PROSE = words.DESCRIPTION | words.FAMILY | words.CUSTOMER | words.PRODUCT
-_UNDERSTOOD = words.HARMLESS | words.KIND | words.UNIT | words.QUANTITY | words.MEASURE
-_UNDERSTOOD |= words.PRODUCT | words.ACTIVE
+_PROSE = words.DESCRIPTION | words.CUSTOMER | words.PRODUCT
+_PROSE |= words.FAMILY.but(words.Words("order document"))
+_FIGURES = Topic(
+    words.Words(""),
+    "",
+    When.NOT_ALL_ONE,
+    "has figures that the plan doesn't read",
+    "If they change a row's quantity or time, work them into it and delete the column.",
+)
+_PAST = words.CREATED | words.LAST | words.Words("report request instal")
 _NEVER = 2099
 """A year from which a date means 'for good'."""
 
@@ -71,11 +84,24 @@ class Kinds:
         topics = (
             t for t in TOPICS if (t.when in _STATES) == is_state and name in t.sheets.split(", ")
         )
-        fitting = (
-            t for t in topics if column.header in t.headers and self._matters(column, t.when)
-        )
-        sorts = self._shows_states if is_state else self._sorts_orders
+        is_when = name == "Maintenance" and column.has_dates and column.header not in _PAST
+        header = "Date" if is_when and column.header not in words.DONE else column.header
+        fitting = (t for t in topics if header in t.headers and self._matters(column, t.when))
+        sorts = self._shows_states if is_state else self._sorts_rows
         return next(fitting, None) or (_SORTS if sorts(column) else None)
+
+    def _sorts_rows(self, column: ListColumn) -> bool:
+        return not self.is_worked_out(column) and Unknown(self.table, self.role).sorts_rows(column)
+
+    def figures_refusal(self, column: ListColumn) -> Finding | None:
+        """For a column that nothing else has explained."""
+        bears = not self.is_worked_out(column) and Unknown(self.table, self.role).has_figures(
+            column
+        )
+        return self._refusal(column, _FIGURES) if bears else None
+
+    def is_worked_out(self, column: ListColumn) -> bool:
+        return bool(column.values) and self.listing.position(column, 0) in self.table.sheet.formulas
 
     def _narrowed(self, column: ListColumn, when: When) -> "Kinds":
         (column,) = self.listing.same([column])
@@ -100,6 +126,10 @@ class Kinds:
                     "✓",
                 }
                 return is_ticked or any(is_no(text_of(value)) for value in column.distinct)
+            case When.PARTLY_FILLED:
+                return bool(column.sample) and any(map(is_blank, column.values))
+            case When.HAS_PASSED:
+                return any(map(self._has_passed, column.distinct))
             case When.OF_SEVERAL_KINDS:
                 return len(set(column.kinds) - {EMPTY}) > 1
             case When.SEVERAL_FOR_ONE_NAME:
@@ -134,6 +164,10 @@ class Kinds:
             day and day.year < _NEVER and (not self.days or day.toordinal() < self.days[-1])
         )
 
+    def _has_passed(self, value: Value) -> bool:
+        day = dates.any_day(value)
+        return bool(day and day.toordinal() < (self.days[0] if self.days else dates.today()))
+
     def _has_other_states(self, column: ListColumn) -> bool:
         """One state for all rows tells none apart, so it passes unless it is known to be bad."""
         kinds = [kind for kind in column.kinds if kind != EMPTY]
@@ -145,8 +179,13 @@ class Kinds:
 
     def _is_over(self, kind: str) -> bool:
         """An order that is done is over, but a lot that is done is stock."""
-        is_order = self.table.schema.name in ("Demand", "Receipts", "Fixed lots", "Maintenance")
-        return kind in words.CANCELLED or (is_order and kind in words.DONE.but(words.PARTLY))
+        name = self.table.schema.name
+        is_order = name in ("Demand", "Receipts", "Fixed lots", "Maintenance")
+        return (
+            kind in words.CANCELLED
+            or kind in RULED_OUT.get(name, ())
+            or (is_order and kind in words.DONE.but(words.PARTLY))
+        )
 
     def _shows_states(self, column: ListColumn) -> bool:
         """Under any header, a value such as Cancelled speaks for itself."""
@@ -159,36 +198,12 @@ class Kinds:
         is_label = column.is_text and column.header not in _PROSE
         return is_label and any(self._is_over(kind) or totals.is_total(kind) for kind in short)
 
-    def _sorts_orders(self, column: ListColumn) -> bool:
-        """Under a header that is not understood, the pattern of the values must tell."""
-        header, table = column.header, self.table
-        is_label = column.is_text or column.holds(lambda value: text_of(value).isdecimal())
-        if table.schema.name not in ("Demand", "Receipts") or header in _UNDERSTOOD or not is_label:
-            return False
-        if (
-            len(column.sample) > FEW
-            or not 1 < len(column.kinds) <= FEW
-            or _follows(column, self.names)
-        ):
-            return False
-        if header == SECOND_HEADER and column.index < 0:
-            times = words.TIME | words.WEEKDAY
-            return not all(k in times or family_of(k) or is_number(k) for k in column.kinds)
-        if _follows(column, self.role("period")) and column.holds(family_of) and column.is_text:
-            return False
-        is_flag = all(name_key(value) in words.YES | words.NO for value in column.distinct)
-        cells = set(zip(self.names, self.role("period"), column.values, strict=True))
-        is_in_each_period = len(cells) == len(column.kinds) * len({cell[:2] for cell in cells})
-        known = words.PRODUCT | words.QUANTITY | words.TIME
-        understood = sum(any(c.header in known for c in own) for own in table.roles.values())
-        is_foreign = not header.isascii() or understood < 2
-        are_repeated = 2 * len(column.kinds) <= len(column.values)
-        return table.is_grid or is_flag or (are_repeated and (is_in_each_period or is_foreign))
-
     def _meant(self, column: ListColumn, when: When) -> list[str]:
         """The kinds that the user is likely to want."""
         kinds = column.kinds
-        if when is When.SOME_MARKED:
+        if when is When.HAS_PASSED:
+            return [kind for kind in kinds if not self._has_passed(kind)]
+        if when in (When.SOME_MARKED, When.PARTLY_FILLED):
             return [kind for kind in kinds if is_no(kind)]
         if when is When.SOME_UNMARKED:
             return [kind for kind in kinds if not is_no(kind)]
@@ -205,9 +220,9 @@ class Kinds:
         (column,) = self.listing.same([column])
         schema, header, meant = self.table.schema, titles([column]), self._meant(column, topic.when)
         others = [kind for kind in column.kinds if kind not in meant]
-        is_exclusion = topic.when in (When.NOT_ALL_OPEN, When.OF_SEVERAL_KINDS) and any(
-            map(self._is_over, others)
-        )
+        is_exclusion = topic.when in (When.NOT_ALL_OPEN, When.OF_SEVERAL_KINDS)
+        is_exclusion = is_exclusion and any(map(self._is_over, others))
+        is_exclusion |= topic.when is When.HAS_PASSED
         sign, kinds = ("<>", others) if is_exclusion else ("=", meant or [EMPTY])
         choices = " or ".join('""' if kind == EMPTY else kind for kind in kinds[:FEW])
         remedy = topic.remedy or (

@@ -5,7 +5,7 @@ from collections.abc import Callable, Hashable, Iterable, Iterator, Mapping, Seq
 from dataclasses import dataclass, field, replace
 from datetime import datetime
 from functools import cached_property
-from itertools import compress, islice, takewhile, zip_longest
+from itertools import compress, takewhile, zip_longest
 from typing import Any
 
 from mss_xl.model.findings import Finding, InputError, Place
@@ -198,9 +198,13 @@ class Listing:
 
     def only(self, candidates: Sequence[ListColumn], what: str, key: str) -> ListColumn:
         """The one column that fits a role. The reader doesn't guess between two."""
+        if len(candidates) != 1:
+            raise InputError([self.doubt(candidates, what, key)])
+        return candidates[0]
+
+    def doubt(self, candidates: Sequence[ListColumn], what: str, key: str) -> Finding:
+        """The refusal of a role that several columns fit, or none."""
         setting = ExportSettings.header(key)
-        if len(candidates) == 1:
-            return candidates[0]
         if candidates:
             message = f"{quoted(candidates, 'and')} could each hold the {what}."
             remedy = f"Enter the header of the one to use in the setting {setting}."
@@ -209,12 +213,12 @@ class Listing:
             remedy = f"If one does, enter its header in the setting {setting}."
         is_repeat = len({spelling(column.header) for column in candidates}) == 1
         place = self.place((candidates or self.columns)[-is_repeat])
-        raise InputError([Finding(message, remedy, place)])
+        return Finding(message, remedy, place)
 
     def day_first(self, settings: ExportSettings) -> bool | None:
         """By the setting, or by any of its columns of dates."""
         dated = (column for column in self.columns if column.has_dates or column.row)
-        return told_order((value for column in dated for value in column.distinct), settings)
+        return told_order((value for column in dated for value in column.values), settings)
 
     def read(
         self,
@@ -240,6 +244,9 @@ class Listing:
             keys = list(zip(map(type, keys), keys, strict=True))
         found: dict[object, Any] = {}
         faulty: dict[object, Any] = {}
+        if field.is_quiet and field.kind is Kind.NAME:  # Such as order numbers, which all differ.
+            plain = (key for key in set(keys) if isinstance(key, str | float))
+            found = {key: text for key in plain if (text := text_of(key))[-1:].isdigit()}
         for index, key in enumerate(keys):
             if key in found:
                 continue
@@ -295,9 +302,8 @@ def quoted(columns: Sequence[ListColumn], word: str) -> str:
 
 def naming(columns: Iterable[ListColumn], known: Names) -> Columns:
     """Those that have the most of the known names, if any has one."""
-    counts = {
-        c: len(set(map(known.find, islice(c.distinct, _MOST_NAMES))) - {None}) for c in columns
-    }
+    spread = {c: set(c.values[:: len(c.values) // _MOST_NAMES | 1]) for c in columns if known}
+    counts = {c: len({known.find(v) for v in spread[c] if v is not None} - {None}) for c in spread}
     return [column for column, count in counts.items() if 0 < count == max(counts.values())]
 
 

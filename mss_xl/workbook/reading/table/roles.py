@@ -4,6 +4,7 @@ A setting decides first. Then come the schema's own headers, then known names an
 look like, narrowed down by the words in a header. Between two that are left, nothing is guessed.
 """
 
+import re
 from collections.abc import Callable
 from itertools import pairwise
 
@@ -34,6 +35,7 @@ _NO_NAME = (
 _NOT_THE_NAME = words.KIND | words.CUSTOMER | words.NOTE | words.IDENTIFIER | words.MONEY
 _NOT_THE_FIGURE = _NOT_THE_NAME | words.MEASURE | words.PRODUCT | words.TIME | words.ABOUT_PRODUCTS
 _ROWS_COMPARED = 50
+_HOURS = re.compile(r"^\d[\w:. ]*(-|–| to ) ?\d[\w:. ]*$")
 
 
 class RoleFinder:
@@ -41,10 +43,12 @@ class RoleFinder:
         self._listing, self._schema, self._context = listing, schema, context
         self._vocabulary = Vocabulary(schema.columns)
         self._matches = {c: m for c in listing.columns if (m := self._vocabulary.match(c.header))}
+        self.doubted: Roles = {}
+        """The columns that could each have a role. The first stands in, to find other faults."""
         self._taken = {c for c in listing.columns if c.index in listing.pinned.values()}
 
     def roles(self, log: Log) -> Roles:
-        """A role that is in doubt, or required and missing, is logged and left out."""
+        """A role that is in doubt, or required and missing, is logged."""
         roles: Roles = {}
         refused: set[str] = set()
 
@@ -61,22 +65,24 @@ class RoleFinder:
         for field in fields:
             assign(field, self._stated)
         for field in sorted(fields, key=lambda field: not field.required):
-            assign(field, lambda f: self._one(f, self.candidates(f, roles)))
+            assign(field, lambda f: self._one(f, self.candidates(f), log))
         for field in sorted(fields, key=lambda field: field.kind is Kind.NAME):
             if field.required:
-                assign(field, lambda f: self._one(f, self._last_resort(f)) or self._refuse(f))
+                assign(field, lambda f: self._one(f, self._last_resort(f), log) or self._refuse(f))
         for field in (f for f in fields if f.key == "period" and f.key in roles):
             if not self._context.options.text(self._schema.column_setting(field)):
                 roles[field.key] = times.with_parts(roles[field.key][0], self._free, self._listing)
         return roles
 
-    def candidates(self, field: Field, roles: Roles | None = None) -> Columns:
+    def candidates(self, field: Field) -> Columns:
         """The columns that fit the role best. It refuses nothing."""
         text = self._context.options.text(self._schema.column_setting(field))
         if chosen := [c for header in text.split("+") for c in self._listing.find(header)]:
             return chosen
         if not (field.required or field.is_sought):
             return self._headed(field)
+        if field.key == "days":
+            return self._headed(field) or self._worded(field) or self._dated()
         if field.kind is Kind.PERIOD:
             names = [
                 c
@@ -95,6 +101,9 @@ class RoleFinder:
             c for c in self._worded(field) if c.is_numeric or not is_figure
         ]
 
+    def _dated(self) -> Columns:
+        return [column for column in self._free if column.has_dates]
+
     def year(self) -> Columns:
         return times.year_columns(self._free, self._listing)
 
@@ -108,11 +117,13 @@ class RoleFinder:
         index = self._listing.pinned.get(field.key)
         return chosen or [column for column in self._listing.columns if column.index == index]
 
-    def _one(self, field: Field, found: Columns) -> Columns:
-        if len(found) > 1 and (field.is_quiet or field.key == "name"):
-            return found[:1]
-        key, what = self._schema.column_setting(field), _plural(field.header)
-        return [self._listing.only(found, what, key)] if found else []
+    def _one(self, field: Field, found: Columns, log: Log) -> Columns:
+        if len(found) > 1 and not (field.is_quiet or field.key == "name"):
+            key, what = self._schema.column_setting(field), _plural(field.header)
+            log.errors.append(self._listing.doubt(found, what, key))
+            self.doubted[field.key] = found
+            found = preferring(found, lambda column: column.header in words.DUE)
+        return found[:1]
 
     def _refuse(self, field: Field) -> Columns:
         listing, setting = self._listing, self._schema.column_setting(field)
@@ -144,6 +155,8 @@ class RoleFinder:
         found = [column for column in free if column.header in meaning]
         if not found and field.key == "initial_stock":
             return [c for c in self._free if c.header in meanings.AMOUNT]
+        if not found and (self._schema.name, field.key) == ("Shifts", "from_"):
+            return [c for c in self._free if c.holds(lambda value: _HOURS.search(text_of(value)))]
         return found
 
     def _names(self, field: Field) -> Columns:
@@ -230,7 +243,7 @@ def meaning_of(schema: SheetSchema, field: Field) -> words.Words:
 
 
 def _plural(header: str) -> str:
-    return f"{header.lower()}s".replace("ys", "ies")
+    return re.sub("y$", "ie", header.lower()).removesuffix("s") + "s"
 
 
 def _go_together(first: ListColumn, second: ListColumn) -> bool:

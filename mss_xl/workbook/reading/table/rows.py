@@ -35,6 +35,10 @@ class Table:
     selection: Selection | None = None
     faulty: set[Place | None] = field(default_factory=set)
     """The cells that were refused."""
+    doubted: Roles = field(default_factory=dict)
+    """The columns that were refused because each could have that role."""
+    explained: set[int] = field(default_factory=set)
+    """The indices of columns without a role that are known not to matter."""
     day_first: bool | None = None
     year: str = ""
     """On Demand, the one year that a column gives to all periods, whose labels stay without it."""

@@ -66,21 +66,26 @@ def _faults(
     unstated = [
         column.field
         for key, column in table.columns.items()
-        if (column.field.time_power or column.field.counts_periods) and not column.unit
+        if column.field.time_power or column.field.counts_periods or key == "capacity_per_unit"
+        if not column.unit
         if table.is_filled(key) and set(listing.sheet.units.values()) <= {"%"}
     ]
     for position, text in (titles | _remarks(table, listing)).items() if unstated else ():
         # Above a column, 'Min' is the opposite of 'Max'.
         remark = text != "Min" and _TIME.search(name_key(text))
         unit = time_unit_in(remark[remark.lastindex or 0]) if remark else None
-        read_in = {time_unit if field.time_power else "periods" for field in unstated}
+        is_word = position[0] > listing.header_row and text.isalpha()
+        unit = unit or next(
+            (u for u, own in words.TIME_UNITS.items() if is_word and text in own), None
+        )
+        read_in = {"periods" if field.counts_periods else time_unit for field in unstated}
+        example = "Cycle time" if unstated[0].key == "capacity_per_unit" else unstated[0].header
         if unit and unit not in read_in and not (unit == cadence and "periods" in read_in):
             yield (
                 position,
                 f"This cell speaks of {unit}, but a column whose header has no unit is read in "
                 f"{min(read_in)}.",
-                f"Put the unit in each header that it applies to, as in {unstated[0].header} "
-                f"({unit}).",
+                f"Put the unit in each header that it applies to, as in {example} ({unit}).",
             )
             return
 

@@ -1,6 +1,6 @@
 """Refuses a column that has no role and yet bears on the plan, and rows that a filter hides."""
 
-from collections.abc import Collection, Iterator, Mapping, Sequence
+from collections.abc import Collection, Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -12,10 +12,11 @@ from mss_xl.workbook.reading.names import Names, did_you_mean, name_key, text_of
 from mss_xl.workbook.reading.table.kinds import Kinds, is_no, or_ignore, unit_key
 from mss_xl.workbook.reading.table.listing import Columns, ListColumn, Listing, quoted, titles
 from mss_xl.workbook.reading.table.roles import meaning_of
+from mss_xl.workbook.reading.table.unknown import FEW
 from mss_xl.workbook.reading.tables import Table
 from mss_xl.workbook.reading.timeline import Timeline
 from mss_xl.workbook.reading.topics import OTHER_QUANTITIES
-from mss_xl.workbook.schema import COSTS, PERIODS, PRODUCTS, Field, Kind
+from mss_xl.workbook.schema import COSTS, PERIODS, PRODUCTS, RELEASED, Field, Kind
 from mss_xl.workbook.schema.exports import ExportSettings
 
 _OF_ANOTHER_SHEET = {
@@ -30,7 +31,7 @@ _SPEEDS = {"rate", "capacity_per_unit", "cycle_time"}
 
 
 def unread_columns(
-    tables: Mapping[str, Table],
+    tables: Sequence[Table],
     planned: Names,
     options: ExportSettings,
     given: Collection[str],
@@ -41,7 +42,7 @@ def unread_columns(
     Only rows about planned products count, since an export may list all that a firm has.
     """
     sheets = []
-    for table in tables.values():
+    for table in tables:
         if listing := table.listing:
             names = table.values.get("product") if planned else None
             found = {name: name == "*" or planned.find(name or "") for name in set(names or ())}
@@ -65,14 +66,21 @@ class _Unread:
         self._kinds = Kinds(self.table, self.listing, self.timeline.days)
 
     def refusals(self) -> Iterator[Finding]:
+        if self.table.schema == RELEASED:
+            yield from self._beside_released()
+            return
         yield from self._hidden_rows()
+        yield from self._two_units()
         yield from self._refuse_quantities(quantities := self._other_quantities())
         rest = {column.index: column for column in self._columns if column not in quantities}
         labels = [column for column in rest.values() if not self._is_quantity(column)]
         for column, finding in self._kinds.refusals(labels):
             del rest[column.index]
             yield finding
-        found = filter(None, (self._misplaced(c) or self._near_miss(c) for c in rest.values()))
+        tests = self._misplaced, self._near_miss, self._unknown_figures
+        found = filter(
+            None, (next(filter(None, (t(c) for t in tests)), None) for c in rest.values())
+        )
         first: dict[str, Finding] = {}
         yield from (each for each in found if first.setdefault(each.message, each) is each)
 
@@ -87,11 +95,60 @@ class _Unread:
 
     @cached_property
     def _columns(self) -> Columns:
-        """A filter that names a column settles it."""
+        """A filter that names a column settles it. An Order with few values may be a type."""
         table = self.table
-        used = [column for columns in table.roles.values() for column in columns]
+        used = [c for columns in (*table.roles.values(), *table.doubted.values()) for c in columns]
         taken = {c.index for c in (*used, *(table.selection.columns if table.selection else ()))}
+        taken |= table.explained
+        taken -= {c.index for c in table.roles.get("order", ()) if len(c.sample) <= FEW}
         return [c for c in self.listing.columns if c.index not in taken and c.sample]
+
+    def _unknown_figures(self, column: ListColumn) -> Finding | None:
+        """A setting that names the quantity has settled which of the figures count."""
+        schema = self.table.schema
+        is_settled = schema.adds_up and schema.name != "Components" and self._is_quantity_chosen
+        return (
+            None if is_settled or self._is_quantity(column) else self._kinds.figures_refusal(column)
+        )
+
+    @property
+    def _is_quantity_chosen(self) -> bool:
+        setting = self.table.schema.column_setting(self._quantity)
+        return bool(self.options.text(setting)) or self._quantity.key in self.table.doubted
+
+    def _two_units(self) -> Iterator[Finding]:
+        """As when goods are ordered by the box, and stocked by the piece."""
+        found = [c for c in self._columns if c.header in words.UNIT and c.is_text]
+        if len(found) == 2 and self.table.schema.name in ("Demand", "Receipts", "Opening stock"):
+            pairs = dict.fromkeys(zip(found[0].values, found[1].values, strict=True))
+            if odd := next(
+                ((a, b) for a, b in pairs if a and b and unit_key(a) != unit_key(b)), None
+            ):
+                yield Finding(
+                    f"{quoted(found, 'and')} differ, as in {' and '.join(map(text_of, odd))}.",
+                    f"Give quantities in the unit of stock. {or_ignore(self.table, found[0])}",
+                    self.listing.place(found[0]),
+                )
+
+    def _beside_released(self) -> Iterator[Finding]:
+        """Only Made and Locked say what became of a released row."""
+        for column in self._columns:
+            is_cancelled = any(kind in words.CANCELLED for kind in column.kinds[:FEW])
+            is_made = column.is_numeric and column.header in meanings.MEANINGS["made"]
+            is_lock = column.header in meanings.MEANINGS["locked"] and _suits(
+                column, RELEASED["locked"]
+            )
+            if (
+                is_lock
+                or (is_cancelled and column.header in words.STATUS)
+                or (is_made and not self.table.is_filled("made"))
+            ):
+                yield Finding(
+                    f"The column '{column.header}' is not one that the plan reads.",
+                    "Enter what was really made under Made, with 0 for nothing, or Yes under "
+                    f"Locked. {or_ignore(self.table, column)}",
+                    self.listing.place(column),
+                )
 
     def _hidden_rows(self) -> Iterator[Finding]:
         schema, hidden = (
@@ -119,7 +176,7 @@ class _Unread:
     def _other_quantities(self) -> Columns:
         """That nothing has been delivered leaves no doubt. That nothing is open does."""
         found = [c for c in self._columns if self._is_quantity(c) and not self.table.is_grid]
-        if not found or self.options.text(self.table.schema.column_setting(self._quantity)):
+        if not found or self._is_quantity_chosen:
             return []
         found = [c for c in found if c.header in words.OPEN_AMOUNT or not all(map(is_no, c.kinds))]
         return [c for c in found if list(c.values) != list(self._kinds.role(self._quantity.key))]
@@ -194,7 +251,7 @@ class _Unread:
         schema, used = self.table.schema, [c.index for c in self.table.columns.values()]
         is_inside = min(used) < column.index < max(used)
         is_figures = column.is_numeric and (is_inside or column.index == max(used) + 1)
-        is_worked_out = self.listing.position(column, 0) in self.table.sheet.formulas
+        is_worked_out = self._kinds.is_worked_out(column)
         is_lost = (is_figures and not is_worked_out) or (is_inside and schema.name == "Machines")
         if schema.adds_up or not (is_lost and self._absent):
             return None
