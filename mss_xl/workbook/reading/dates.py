@@ -5,10 +5,11 @@ from collections.abc import Iterable
 from datetime import date, datetime, timedelta
 from functools import lru_cache
 
-from mss_xl.model.findings import Finding, InputError, Place
+from mss_xl.model.findings import InputError, Place
 from mss_xl.workbook.cells import Value
 from mss_xl.workbook.reading import labels
 from mss_xl.workbook.reading.labels import EXCEL_EPOCH, SERIAL_DATES, Convention, Stamp, stamp_of
+from mss_xl.workbook.reading.log import refused
 from mss_xl.workbook.reading.names import text_of
 from mss_xl.workbook.schema.exports import ExportSettings
 
@@ -113,7 +114,7 @@ def order_refusal(value: Value, place: Place | None) -> InputError:
         f"The date '{text_of(value)}' can be read in two ways, and the other dates don't tell "
         "whether the day or the month comes first."
     )
-    return InputError([Finding(message, "Set Date order to Day first or Month first.", place)])
+    return refused(message, "Set Date order to Day first or Month first.", place)
 
 
 @lru_cache(maxsize=16_384, typed=True)

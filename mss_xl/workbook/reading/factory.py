@@ -54,8 +54,7 @@ class FactoryReader:
         """Without a column of lines everything is bought, unless other figures say otherwise."""
         if "line" in table.columns or not table.listing:
             return True
-        used = [column for columns in table.roles.values() for column in columns]
-        if not any(c.is_numeric and c not in used for c in table.listing.columns):
+        if not any(c.is_numeric and c not in table.used for c in table.listing.columns):
             return True
         self.log.error(
             f"No column names a line on Machines. The headers are {table.listing.headers}.",

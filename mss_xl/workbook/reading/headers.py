@@ -111,7 +111,7 @@ def _has_words(text: str, header: str) -> bool:
 
 def _is_short_for(text: str, names: Iterable[str]) -> bool:
     """Whether each word starts a word of one name, as in 'Setup' and 'Prod. cost per unit'."""
-    words = words_in(text) - {"per", "of", "unit"}
+    words = words_in(text) - {"per", "of", "unit", "name"}
     return any(len(word) > 3 for word in words) and any(
         all(any(full.startswith(word) for full in words_in(name)) for word in words)
         for name in names

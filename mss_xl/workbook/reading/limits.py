@@ -4,7 +4,8 @@ import gc
 from collections.abc import Iterator
 from contextlib import contextmanager
 
-from mss_xl.model.findings import Finding, InputError, Place
+from mss_xl.model.findings import InputError, Place
+from mss_xl.workbook.reading.log import refused
 from mss_xl.workbook.schema import BREAKDOWNS, PROBLEM_SHEETS, is_input_sheet, spelling
 from mss_xl.workbook.schema.exports import STOP_LOG
 
@@ -48,7 +49,7 @@ def collector_paused() -> Iterator[None]:
 
 
 def refusal(source: str, message: str, remedy: str) -> InputError:
-    return InputError([Finding(message, remedy, Place(source))])
+    return refused(message, remedy, Place(source))
 
 
 def check_bytes(source: str, what: str, size: int, limit: int) -> None:

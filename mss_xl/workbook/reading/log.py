@@ -25,6 +25,11 @@ class Log:
             raise InputError(shortened(self.errors))
 
 
+def refused(message: str, remedy: str, place: Place | None) -> InputError:
+    """An error after which its table or setting can't be read on."""
+    return InputError([Finding(message, remedy, place)])
+
+
 def once(findings: Iterable[Finding]) -> list[Finding]:
     """Many findings with one remedy have one cause. The first says it, and lists the others."""
     causes: dict[str, list[Finding]] = {}

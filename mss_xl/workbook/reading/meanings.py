@@ -96,7 +96,8 @@ MEANINGS = {
     "Shifts to": words.END,
     "days": words.DAY | Words("wochentag", "days tage jours días giorni dagen"),
     "made": Words(
-        "actual produc output complet gefertigt gutmenge réalis fabricad", "ist good done real"
+        "actual produc output complet gefertigt gutmenge réalis fabricad",
+        "ist good done real yield",
     ),
     "locked": Words("frozen freeze fixiert figé", "firm fix fixed lock keep move"),
     "duration": words.DURATION,

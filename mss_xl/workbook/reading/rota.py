@@ -4,9 +4,10 @@ import re
 from collections.abc import Iterable
 from datetime import date, datetime, time, timedelta
 
-from mss_xl.model.findings import Finding, InputError, Place
+from mss_xl.model.findings import Place
 from mss_xl.workbook.cells import Value
 from mss_xl.workbook.reading import dates, labels, words
+from mss_xl.workbook.reading.log import refused
 from mss_xl.workbook.reading.names import text_of
 
 _LANGUAGES = [
@@ -67,7 +68,7 @@ class Calendar:
         if not all(found):
             message = f"Days is '{text_of(value)}', which is neither weekdays nor a date."
             remedy = "Write it as in Mon-Fri, or Sat, Sun, or 2027-12-24 to 2027-12-31."
-            raise InputError([Finding(message, remedy, place)])
+            raise refused(message, remedy, place)
         return tuple(dict.fromkeys(day for days in found for day in days))
 
     def _weekdays(self, text: str) -> list[int]:
@@ -126,18 +127,18 @@ def hours_of(
     if start == end and first == time():
         message = "From 00:00 to 00:00 could mean closed, or the whole day."
         remedy = "Clear both cells if it is closed. For the whole day, write 24:00 here."
-        raise InputError([Finding(message, remedy, places[1])])
+        raise refused(message, remedy, places[1])
     if first is None or last is None or (has_24_hours and first < last):
         return first, last
     shift = f"A shift from {first.hour}:{first:%M} to {last.hour}:{last:%M}"
     if not _is_plain(end) and time(1) <= last <= first < time(13) and last.hour < 12:
         remedy = f"Write {last.hour + 12}:{last:%M}, or else {last:%H:%M} next day."
-        raise InputError([Finding(f"{shift} could end that day or the next.", remedy, places[1])])
+        raise refused(f"{shift} could end that day or the next.", remedy, places[1])
     is_before_pm = "p" in text_of(end or "").casefold() and 0 < first.hour < last.hour - 12
     if not _is_plain(start) and (is_before_pm or time(1) <= first < time(4) < last < time(13)):
         remedy = f"Write {first.hour + 12}:{first:%M}, or else {first:%H:%M} in the morning."
         message = f"{shift} could start before noon or after it."
-        raise InputError([Finding(message, remedy, places[0])])
+        raise refused(message, remedy, places[0])
     return first, last
 
 
@@ -151,9 +152,7 @@ def _time(value: Value | None, place: Place) -> time | None:
         return None
     if isinstance(value, datetime) and value.year > _YEAR_OF_TIMES and value.time() == time():
         remedy = "Put dates under Days, as in 2027-12-24 to 2027-12-31, and only times here."
-        raise InputError(
-            [Finding(f"{text_of(value)} is a date, not a time of day.", remedy, place)]
-        )
+        raise refused(f"{text_of(value)} is a date, not a time of day.", remedy, place)
     if isinstance(value, datetime):
         return value.time()
     if isinstance(value, float) and 0 < value < 1:
@@ -167,7 +166,7 @@ def _time(value: Value | None, place: Place) -> time | None:
         if minutes < 60 and 60 * hours + minutes <= 1440:
             return time(hours % 24, minutes)
     message = f"'{text_of(value)}' is not a time of day."
-    raise InputError([Finding(message, "Write it as in 06:00 or 14:30.", place)])
+    raise refused(message, "Write it as in 06:00 or 14:30.", place)
 
 
 def _weekday(word: str, names: list[str]) -> int:

@@ -1,11 +1,10 @@
 """Finds a sheet, and says where its cells came from."""
 
-from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 
 from mss_xl.model.findings import Place
-from mss_xl.workbook.cells import Cells, Covered, Sheet, Value, address
+from mss_xl.workbook.cells import Cells, Covered, DenseRow, Sheet, Value, address
 from mss_xl.workbook.reading.log import Log
 from mss_xl.workbook.schema import spelling
 
@@ -79,16 +78,13 @@ def place_of(sheet: Sheet, row: int = 0, column: int = 0) -> Place:
 
 def rows_of(sheet: Sheet) -> dict[int, Line]:
     """The filled rows from the top, each from the left."""
-    rows: defaultdict[int, Line] = defaultdict(dict)
-    for (row, column), value in sheet.values.items():
-        if type(value) is float or not (is_blank(value) or isinstance(value, Covered)):
-            rows[row][column] = value
-    return {row: _from_the_left(rows[row]) for row in sorted(rows)}
+    lines = ((number, filled_cells(row)) for number, row in sheet.dense_rows().items())
+    return {number: line for number, line in lines if line}
 
 
-def _from_the_left(line: Line) -> Line:
-    columns = sorted(line)
-    return line if columns == list(line) else {column: line[column] for column in columns}
+def filled_cells(row: DenseRow) -> Line:
+    cells = ((index, value) for index, value in enumerate(row, 1) if value is not None)
+    return {i: value for i, value in cells if not (is_blank(value) or isinstance(value, Covered))}
 
 
 def is_blank(value: Value | None) -> bool:

@@ -28,6 +28,8 @@ from mss_xl.workbook.reading.xlsx.package import Package
 Report = Callable[[float], None]
 
 _ROWS_AT_ONCE = 4096
+_NO_KEYS = frozenset((bool, CellError))
+"""TRUE equals 1, so it can't be looked up among numbers."""
 _LEAP_DAY_THAT_WAS_NOT = datetime(1900, 3, 1)
 
 
@@ -94,22 +96,23 @@ class _Values(dict[Any, Value | None]):
     """Most cells of an export repeat an earlier one, and then share its memory."""
 
     def of(self, row: list[Any]) -> DenseRow:
+        if _NO_KEYS.isdisjoint(map(type, row)):
+            return list(map(self.__getitem__, row))
         return [
-            v if v is None or type(v) is bool
-            else (v if math.isfinite(v) else ErrorValue("#NUM!")) if type(v) is float
-            else ErrorValue(v.value) if type(v) is CellError
-            else self[v]
+            v if type(v) is bool else ErrorValue(v.value) if type(v) is CellError else self[v]
             for v in row
-        ]  # fmt: skip
+        ]
 
     def __missing__(self, cell: Any) -> Value | None:
-        value = self[cell] = as_value(cell)
-        if (
-            isinstance(cell, date)
-            and isinstance(value, datetime)
-            and value < _LEAP_DAY_THAT_WAS_NOT
-        ):
-            value = self[cell] = max(value - timedelta(1), EXCEL_EPOCH)
+        value: Value | None
+        if type(cell) is float:
+            value = cell if math.isfinite(cell) else ErrorValue("#NUM!")
+        elif type(cell) is str or cell is None:
+            value = cell or None
+        elif isinstance(value := as_value(cell), datetime) and isinstance(cell, date):
+            is_early = value < _LEAP_DAY_THAT_WAS_NOT
+            value = max(value - timedelta(1), EXCEL_EPOCH) if is_early else value
+        self[cell] = value
         return value
 
 

@@ -46,7 +46,7 @@ def reading_of(table: Table, notes: Sequence[str] = ()) -> TableReading:
     """For a table that could be read."""
     listing, selection, sheet = table.listing, table.selection, table.sheet
     assert listing and selection
-    used = [*(c for columns in table.roles.values() for c in columns), *selection.columns]
+    used = [*table.used, *selection.columns]
     indices = {column.index for column in used}
     roles = {}
     for key in (key for key in table.columns if table.is_filled(key)):
@@ -54,7 +54,6 @@ def reading_of(table: Table, notes: Sequence[str] = ()) -> TableReading:
         place = {False: "the grid", True: "the headers"}[bool(named[-1].row)]
         own = [titles([c]) if c.index > 0 else place for c in named]
         roles[table.schema[key].header] = " + ".join(dict.fromkeys(own))
-    is_file = isinstance(sheet, CsvSheet)
     encoding = [f"The file is in {sheet.encoding}."] if isinstance(sheet, CsvSheet) else []
     return TableReading(
         table.schema.name,
@@ -69,5 +68,5 @@ def reading_of(table: Table, notes: Sequence[str] = ()) -> TableReading:
         [column.header for column in table.schema.columns if column.key not in table.columns],
         table.is_grid,
         [*selection.notes("figure" if table.is_grid else "row"), *notes, *encoding],
-        f" of {listing.source}" if is_file or type(sheet) is not Sheet else "",
+        f" of {listing.source}" if type(sheet) is not Sheet else "",
     )

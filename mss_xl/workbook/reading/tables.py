@@ -42,14 +42,12 @@ def read_table(
     try:
         if not (listing := find_table(sheet, schema, context)):
             _report_no_header(sheet, schema, log)
-        elif listing.rows or not schema.adds_up or schema.required:
-            listing = as_list(listing, schema, context, log)
-            finder = RoleFinder(listing, schema, context)
-            roles, table.doubted = finder.roles(log if listing.rows else Log()), finder.doubted
-            if all(column.key in roles for column in schema.columns if column.required):
-                _Reader(table, listing, roles, context, log).read()
-        else:
-            roles = RoleFinder(listing, schema, context).roles(Log())
+            return table
+        is_unused = not listing.rows and schema.adds_up and not schema.required
+        listing = listing if is_unused else as_list(listing, schema, context, log)
+        finder = RoleFinder(listing, schema, context)
+        roles, table.doubted = finder.roles(log if listing.rows else Log()), finder.doubted
+        if is_unused or all(column.key in roles for column in schema.columns if column.required):
             _Reader(table, listing, roles, context, log).read()
     except InputError as error:
         log.errors += error.findings

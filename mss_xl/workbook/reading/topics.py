@@ -40,8 +40,9 @@ class Topic(NamedTuple):
 
 
 _ROWS = "Demand, Receipts, Opening stock, Components, Routes"
-_BUT_MAINTENANCE = f"{_ROWS}, Machines, Lines, Calendar, Fixed lots, Changeovers, Shifts"
-LISTS = f"{_BUT_MAINTENANCE}, Maintenance"
+_OTHERS = "Demand, Receipts, Components, Routes, Machines, Lines, Calendar, Fixed lots"
+_OTHERS += ", Changeovers, Shifts"
+LISTS = f"{_OTHERS}, Opening stock, Maintenance"
 _BY_PERIOD = "Calendar, Lines, Periods, Costs, Fixed lots"
 _OVER = (words.CANCELLED | words.DONE).but(words.MONEY, Words("to~be"))
 _FROM = Words("valid~from effective start gültig~ab gültig~von", "from", Words("", "to"))
@@ -65,7 +66,19 @@ TOPICS = (
         When.SOME_UNMARKED,
         "says that some rows are not in use",
     ),
-    Topic(_OVER, _BUT_MAINTENANCE, When.SOME_MARKED, "marks some rows as cancelled or done"),
+    Topic(_OVER, _OTHERS, When.SOME_MARKED, "marks some rows as cancelled or done"),
+    Topic(
+        words.CANCELLED.but(words.MONEY),
+        "Opening stock",
+        When.SOME_MARKED,
+        "marks some stock as not to be used",
+    ),
+    Topic(
+        Words("disposition condition quality qualität zustand direction ownership", "grade"),
+        "Opening stock",
+        When.SEVERAL_FOR_ONE_NAME,
+        "gives one product several kinds of stock",
+    ),
     Topic(
         _OVER.but(words.LAST),
         "Maintenance",
@@ -251,7 +264,7 @@ TOPICS = (
     Topic(
         Words(
             "operation operaci operazion sequence vorgang arbeitsgang étape",
-            "op step seq process activity stage",
+            "op step seq process activity stage task",
         ),
         "Routes",
         When.STEPS_WITHOUT_ROUTE,

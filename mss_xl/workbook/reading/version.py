@@ -2,12 +2,12 @@
 
 from collections.abc import Iterator
 
-from mss_xl.model.findings import Finding, InputError, Place
+from mss_xl.model.findings import Place
 from mss_xl.workbook import schema
 from mss_xl.workbook.cells import RECORD, Cells, Sheet
 from mss_xl.workbook.reading.catalogue import names_in
 from mss_xl.workbook.reading.headers import Vocabulary
-from mss_xl.workbook.reading.log import Log
+from mss_xl.workbook.reading.log import Log, refused
 from mss_xl.workbook.reading.names import Names
 from mss_xl.workbook.reading.rota import Calendar
 from mss_xl.workbook.reading.settings import read_settings
@@ -35,14 +35,14 @@ def check_format(cells: Cells, log: Log) -> list[str]:
             f"Format version is {version:g}: this workbook was made for a newer mss_xl, and this "
             f"one reads up to version {FORMAT_VERSION}."
         )
-        raise InputError([Finding(message, "Update mss_xl.", places["format_version",])])
-    refused = {error.place for error in trial.errors}
+        raise refused(message, "Update mss_xl.", places["format_version",])
+    faulty = {error.place for error in trial.errors}
     uses: list[Use] = [
-        (f"Settings!{f.header}", f"The setting {f.header}", f.since, place, place not in refused)
+        (f"Settings!{f.header}", f"The setting {f.header}", f.since, place, place not in faulty)
         for f in schema.PLAN_SETTINGS
         if f.since > version
         and (place := places.get((f.key,)))
-        and (f.key in stated or place in refused)
+        and (f.key in stated or place in faulty)
     ]
     if version < FORMAT_VERSION:
         uses += _newer_tables(cells, version, Context(options))

@@ -293,7 +293,7 @@ ASIDE = (
     | Words(
         "priorit urgent rush check geprüft review export print paid fragile hazard critical "
         "backflush purchas bought inform notif",
-        "vip seen new",
+        "vip seen new chased called",
     )
 )
 """Headers over a Yes or an X that leaves its row in the plan."""

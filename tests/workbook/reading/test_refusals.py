@@ -62,6 +62,7 @@ def test_a_column_that_sorts_the_rows(sheet, header, meant, other):
         ("Comment", None, "call first", None),
         ("Todo", "ring Jo", None, "ask Al"),
         ("Customer company", "Acme", "Acme", "Brandt"),
+        ("Label", "Plain", "Branded", "Plain"),
         ("Checked", "x", None, "x"),
         ("Pallets", 1, 1, 30),
     ],

@@ -149,11 +149,10 @@ def _repeats(
 ) -> Iterator[Finding]:
     """In a grid, two rows or columns of one name are a slip, unless something tells them apart."""
     assert table.listing
-    used = [column for columns in table.roles.values() for column in columns]
     others = [
         c
         for c in table.listing.columns
-        if c not in used and c.sample and c.header not in words.DESCRIPTION | words.NOTE
+        if c not in table.used and c.sample and c.header not in words.DESCRIPTION | words.NOTE
     ]
     marks = [c.values for c in others if c.is_text or c.header in words.KIND | words.IDENTIFIER]
     is_down = not table.roles["period"][-1].row

@@ -10,7 +10,7 @@ from mss_xl.workbook.cells import Value
 from mss_xl.workbook.reading import dates, labels, words
 from mss_xl.workbook.reading.demand.ordering import Arrangement, Labels, in_order, is_order_unclear
 from mss_xl.workbook.reading.labels import MONTH_NAMES, Stamp, stamp_of
-from mss_xl.workbook.reading.log import once
+from mss_xl.workbook.reading.log import once, refused
 from mss_xl.workbook.reading.moments import days_in
 from mss_xl.workbook.reading.names import text_of
 from mss_xl.workbook.reading.series import interpretations
@@ -58,7 +58,7 @@ def _with_date_order(typed: Labels) -> dict[Value, Value]:
     for label, (first, second) in readings.items():
         if options.date_order and (first or second) and not (first if day_first else second):
             message = f"Date order is {options.date_order.capitalize()}, but '{label}' is not."
-            raise InputError([Finding(message, "Correct the date, or the setting.", places[label])])
+            raise refused(message, "Correct the date, or the setting.", places[label])
     if not any(map(dates.is_ambiguous, places)):
         return meant
     if options.date_order or options.needs_dates or is_order_unclear(list(places)):
@@ -91,7 +91,7 @@ def _refuse_swapped_dates(typed: Labels) -> None:
             f"country and swaps days and months. So {text_of(first)} may be wrong."
         )
         remedy = "Give the export itself to --demand, import its dates as text, or retype them."
-        raise InputError([Finding(message, remedy, typed.places.get(dates.without_time(first)))])
+        raise refused(message, remedy, typed.places.get(dates.without_time(first)))
 
 
 def _refuse_far_dates(typed: Labels, spans: Spans) -> None:
@@ -106,7 +106,7 @@ def _refuse_far_dates(typed: Labels, spans: Spans) -> None:
         )
         message = f"'{text_of(far)}' is years away from the other dates, such as {text_of(near)}."
         remedy = "leave it out with Plan to" if is_late else "make it overdue with Plan from"
-        raise InputError([Finding(message, f"Correct it, or {remedy}.", typed.places[far])])
+        raise refused(message, f"Correct it, or {remedy}.", typed.places[far])
 
 
 def _in_window(typed: Labels) -> Arrangement:
@@ -114,9 +114,7 @@ def _in_window(typed: Labels) -> Arrangement:
     start, end = (_setting_day(typed, key) for key in ("plan_from", "plan_to"))
     if start and end and end < start:
         remedy = "Correct one of the two dates."
-        raise InputError(
-            [Finding("Plan to is before Plan from.", remedy, options.places["plan_to"])]
-        )
+        raise refused("Plan to is before Plan from.", remedy, options.places["plan_to"])
     if options.stock_counted_on and typed.table.is_grid:
         start = 0  # its past is history, and must not join the first period
     ways = interpretations(list(typed.places))
@@ -130,7 +128,7 @@ def _in_window(typed: Labels) -> Arrangement:
     if not kept:
         first = _iso(min(span[0] for span in spans.values()))
         message = f"All demand is after Plan to: the first is on {first}."
-        raise InputError([Finding(message, "Enter a later date.", options.places["plan_to"])])
+        raise refused(message, "Enter a later date.", options.places["plan_to"])
     overdue = {label for label, span in kept.items() if start and span[-1] < start}
     _refuse_far_dates(typed, {label: span for label, span in kept.items() if label not in overdue})
     if group:
@@ -156,7 +154,7 @@ def _grouped(typed: Labels, spans: Spans, start: int, end: int) -> Arrangement:
             "still to come. So it is not clear when the plan starts."
         )
         remedy = f"Set Plan from, such as to {_iso(dates.today())}. Earlier orders are overdue."
-        raise InputError([Finding(message, remedy, typed.places[first])])
+        raise refused(message, remedy, typed.places[first])
     firsts = {label: max(span[0], start) for label, span in spans.items()}
     days = range(start or min(firsts.values()), (end or max(firsts.values())) + 1)
     typed.check_size(0, len(days) // _LONGEST[group])
@@ -197,7 +195,7 @@ def _checked_days(typed: Labels) -> Spans:
             whole = next(name for name, days in _LONGEST.items() if len(span) <= days)
             message = f"Group demand by is {group.capitalize()}, but '{label}' is a whole {whole}."
             remedy = "Demand can't be split. Empty the setting, or choose a column of dates."
-            raise InputError([Finding(message, remedy, places[label])])
+            raise refused(message, remedy, places[label])
     return spans
 
 
@@ -228,7 +226,7 @@ def _setting_day(typed: Labels, key: str) -> int:
         raise dates.order_refusal(value, options.places[key])
     if not (span := days_in(value, day_first)):
         message = f"{options.header(key)} is '{text_of(value)}', not a date."
-        raise InputError([Finding(message, "Enter one, as in 2027-01-04.", options.places[key])])
+        raise refused(message, "Enter one, as in 2027-01-04.", options.places[key])
     return span[0 if key == "plan_from" else -1]
 
 

@@ -13,7 +13,7 @@ from mss_xl.model.validation.limits import MAX_PERIODS, too_much_demand
 from mss_xl.workbook.cells import Value
 from mss_xl.workbook.reading import labels
 from mss_xl.workbook.reading.labels import MONTH_NAMES, Stamp, family_of, stamp_of
-from mss_xl.workbook.reading.log import Log, once
+from mss_xl.workbook.reading.log import Log, once, refused
 from mss_xl.workbook.reading.names import Names, listed, name_key, text_of
 from mss_xl.workbook.reading.series import Series, interpretations
 from mss_xl.workbook.reading.sheets import place_of
@@ -82,7 +82,7 @@ class Labels:
             raise TooLargeError(replace(e, remedy=f"{e.remedy} Or set {setting}.") for e in errors)
 
     def refusal(self, message: str, remedy: str) -> InputError:
-        return InputError([Finding(message, remedy, next(iter(self.places.values())))])
+        return refused(message, remedy, next(iter(self.places.values())))
 
 
 def in_order(found: Labels) -> Arrangement:
@@ -228,7 +228,7 @@ def _choose(ways: list[Series], places: Mapping[Value, Place]) -> Series:
             "different orders."
         )
         remedy = "Set Date order, enter real dates, or write them as year-month-day: 2025-01-31."
-        raise InputError([Finding(message, remedy, places[label])])
+        raise refused(message, remedy, places[label])
     return best
 
 

@@ -9,10 +9,10 @@ from functools import cached_property
 from itertools import compress
 
 from mss_xl.analysis.wording import counted
-from mss_xl.model.findings import Finding, InputError, Place
+from mss_xl.model.findings import InputError, Place
 from mss_xl.workbook.cells import ErrorValue, Uncalculated, Value
 from mss_xl.workbook.reading import dates, words
-from mss_xl.workbook.reading.log import Log
+from mss_xl.workbook.reading.log import Log, refused
 from mss_xl.workbook.reading.names import listed, name_key, near_misses, text_of
 from mss_xl.workbook.reading.numbers import clock_seconds, parse_number
 from mss_xl.workbook.reading.sheets import is_blank
@@ -128,7 +128,7 @@ class Condition:
 
     def _refusal(self, fault: str, remedy: str) -> InputError:
         message = f"{self.setting} has the condition {self}, but '{self.header}' {fault}."
-        return InputError([Finding(message, remedy, self.place)])
+        return refused(message, remedy, self.place)
 
 
 def conditions_in(settings: ExportSettings, key: str) -> list[Condition]:
@@ -140,9 +140,7 @@ def conditions_in(settings: ExportSettings, key: str) -> list[Condition]:
                 "Write a header, one of = <> < <= > >=, and a value, as in Status <> Cancelled. "
                 "Put ; between conditions."
             )
-            raise InputError(
-                [Finding(f"{setting} has '{part}', which is no condition.", remedy, place)]
-            )
+            raise refused(f"{setting} has '{part}', which is no condition.", remedy, place)
         header, sign, text = match.groups()
         conditions.append(
             Condition(header.strip("\"'"), _SIGNS.get(sign, sign), text, setting, place)
@@ -186,7 +184,7 @@ def select(
             values = listed([text_of(value) for value in column.distinct[:13]], 12)
             message = f"{condition.setting} leaves no row of {listing.source}, at {condition}."
             place = condition.place or listing.place(column)
-            raise InputError([Finding(message, f"It holds {values}.", place)])
+            raise refused(message, f"It holds {values}.", place)
     for column in selection.columns:
         kept = dict.fromkeys(compress(column.values, selection.is_kept)) if column.is_text else ()
         texts = [text_of(value) for value in kept if value] if len(kept) < _MOST_STATES else []

@@ -12,8 +12,8 @@ from mss_xl.workbook.reading.headers import Vocabulary
 from mss_xl.workbook.reading.labels import DAY, family_of, is_calendar_label
 from mss_xl.workbook.reading.names import text_of
 from mss_xl.workbook.reading.numbers import is_dash, is_number
-from mss_xl.workbook.reading.sheets import Line
-from mss_xl.workbook.reading.table.listing import MOST, Context, Listing, filled_cells
+from mss_xl.workbook.reading.sheets import Line, filled_cells
+from mss_xl.workbook.reading.table.listing import MOST, Context, Listing
 from mss_xl.workbook.schema import SheetSchema, spelling
 
 ROWS_SEARCHED = 100

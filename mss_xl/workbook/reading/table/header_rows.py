@@ -1,6 +1,6 @@
 """A grid may have two header rows, such as years over months."""
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 from datetime import datetime
 
@@ -11,6 +11,8 @@ from mss_xl.workbook.reading.sheets import Line, is_blank
 from mss_xl.workbook.reading.table.finding import counts_up, is_label
 from mss_xl.workbook.reading.table.listing import Listing
 from mss_xl.workbook.reading.years import is_year
+
+_ROWS_SEEN = 2000
 
 
 def with_one_header(
@@ -49,7 +51,7 @@ def with_one_header(
 
 def _other_header(listing: Listing) -> tuple[int, Line] | None:
     """The row under the header or over it, if it has labels where the table has figures."""
-    figures = [c for c in listing.columns if has_figures(c.values[1:])]
+    figures = [c for c in listing.columns if has_figures(c.values[1:_ROWS_SEEN])]
     first = {c: c.values[0] for c in listing.columns if c.values and not is_blank(c.values[0])}
     cells = [value for c in figures if (value := first.get(c)) is not None]
     are_labels = all(is_label(v) or not has_figures([v]) for v in cells)
@@ -70,11 +72,7 @@ def _other_header(listing: Listing) -> tuple[int, Line] | None:
 
 def has_figures(cells: Sequence[Value | None]) -> bool:
     """Anything but a date or plain text may be a figure that went wrong."""
-    return any(map(_is_figure, _filled(cells)))
-
-
-def _filled(cells: Sequence[Value | None]) -> Iterator[Value]:
-    return (value for value in cells[:2000] if value is not None)
+    return any(_is_figure(value) for value in set(cells[:_ROWS_SEEN]) if value is not None)
 
 
 def _is_figure(value: Value) -> bool:

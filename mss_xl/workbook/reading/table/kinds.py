@@ -191,12 +191,11 @@ class Kinds:
         """Under any header, a value such as Cancelled speaks for itself."""
         if self.table.schema.name not in LISTS.split(", ") or len(column.sample) > _MOST_KINDS:
             return False
+        if not column.is_text or column.header in _PROSE:
+            return False
         short = [kind for kind in column.kinds[:_MOST_KINDS] if len(kind.split()) < 4]
-        short = [
-            kind for kind in short if column.header not in words.NOTE or kind in words.CANCELLED
-        ]
-        is_label = column.is_text and column.header not in _PROSE
-        return is_label and any(self._is_over(kind) or totals.is_total(kind) for kind in short)
+        short = [k for k in short if column.header not in words.NOTE or k in words.CANCELLED]
+        return any(self._is_over(kind) or totals.is_total(kind) for kind in short)
 
     def _meant(self, column: ListColumn, when: When) -> list[str]:
         """The kinds that the user is likely to want."""

@@ -12,10 +12,10 @@ from mss_xl.model.findings import Finding, InputError, Place
 from mss_xl.workbook.cells import Covered, DenseRow, Position, Sheet, Value, column_letters
 from mss_xl.workbook.reading.dates import is_date, told_order
 from mss_xl.workbook.reading.headers import split_unit
-from mss_xl.workbook.reading.log import Log
+from mss_xl.workbook.reading.log import Log, refused
 from mss_xl.workbook.reading.names import Names, listed, name_key, text_of
 from mss_xl.workbook.reading.numbers import is_dash, is_number
-from mss_xl.workbook.reading.sheets import CsvSheet, Line, is_blank, place_of
+from mss_xl.workbook.reading.sheets import CsvSheet, Line, filled_cells, is_blank, place_of
 from mss_xl.workbook.reading.values import ValueReader
 from mss_xl.workbook.schema import Field, Kind, spelling
 from mss_xl.workbook.schema.exports import ExportSettings
@@ -186,7 +186,7 @@ class Listing:
             hint = Names(column.header for column in self.columns if column.header).hint(header)
             fault, remedy = "has no such column", hint or f"Its headers are {self.headers}."
         message = f"{setting} names '{header.strip()}', but {self.source} {fault}."
-        raise InputError([Finding(message, remedy, place or place_of(self.sheet))])
+        raise refused(message, remedy, place or place_of(self.sheet))
 
     def chosen(self, settings: ExportSettings, key: str) -> Columns:
         """The columns that a setting names, joined by +. It may add a unit in brackets."""
@@ -284,11 +284,6 @@ class Listing:
                     "Put quotation marks around a value that has the separator in it.",
                     place_of(self.sheet, row, last),
                 )
-
-
-def filled_cells(row: DenseRow) -> Line:
-    cells = ((index, value) for index, value in enumerate(row, 1) if value is not None)
-    return {i: value for i, value in cells if not (is_blank(value) or isinstance(value, Covered))}
 
 
 def titles(columns: Iterable[ListColumn]) -> str:

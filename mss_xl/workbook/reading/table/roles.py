@@ -8,11 +8,11 @@ import re
 from collections.abc import Callable
 from itertools import pairwise
 
-from mss_xl.model.findings import Finding, InputError
+from mss_xl.model.findings import InputError
 from mss_xl.workbook.reading import meanings, words
 from mss_xl.workbook.reading.headers import Vocabulary
 from mss_xl.workbook.reading.labels import is_calendar_label
-from mss_xl.workbook.reading.log import Log
+from mss_xl.workbook.reading.log import Log, refused
 from mss_xl.workbook.reading.names import did_you_mean, name_key, text_of
 from mss_xl.workbook.reading.table import times
 from mss_xl.workbook.reading.table.listing import (
@@ -50,16 +50,16 @@ class RoleFinder:
     def roles(self, log: Log) -> Roles:
         """A role that is in doubt, or required and missing, is logged."""
         roles: Roles = {}
-        refused: set[str] = set()
+        failed: set[str] = set()
 
         def assign(field: Field, find: Callable[[Field], Columns]) -> None:
             try:
-                if field.key not in roles.keys() | refused and (columns := find(field)):
+                if field.key not in roles.keys() | failed and (columns := find(field)):
                     roles[field.key] = columns
                     self._taken.update(columns)
             except InputError as error:
                 log.errors += error.findings
-                refused.add(field.key)
+                failed.add(field.key)
 
         fields = self._schema.columns
         for field in fields:
@@ -131,7 +131,7 @@ class RoleFinder:
             if column not in self._matches and self._vocabulary.is_misspelt(column.header, field):
                 message = f"The column '{column.header}' is not one that the plan reads."
                 remedy = f"{did_you_mean(field.header)} Correct the header."
-                raise InputError([Finding(message, remedy, listing.place(column))])
+                raise refused(message, remedy, listing.place(column))
         message = f"No column seems to hold the {_plural(field.header)}."
         remedy = f"Head one '{field.header}'"
         if self._schema.name != "Settings":
@@ -141,7 +141,7 @@ class RoleFinder:
         if field.kind is Kind.PERIOD and self._schema.required:
             remedy += ". If each column is a period, list them on the Periods sheet"
         message += f" The headers are {listing.headers}."
-        raise InputError([Finding(message, f"{remedy}.", listing.place(listing.columns[0]))])
+        raise refused(message, f"{remedy}.", listing.place(listing.columns[0]))
 
     def _headed(self, field: Field, best_only: bool = True) -> Columns:
         """By the schema's header, or else by a usual one such as SKU."""

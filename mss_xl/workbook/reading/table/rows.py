@@ -11,7 +11,7 @@ from mss_xl.workbook.cells import Sheet, Value
 from mss_xl.workbook.reading.columns import Column
 from mss_xl.workbook.reading.sheets import place_of
 from mss_xl.workbook.reading.table.filters import Selection
-from mss_xl.workbook.reading.table.listing import Listing
+from mss_xl.workbook.reading.table.listing import Columns, Listing
 from mss_xl.workbook.reading.table.roles import Roles
 from mss_xl.workbook.schema import Kind, SheetSchema
 
@@ -50,6 +50,11 @@ class Table:
     @property
     def is_grid(self) -> bool:
         return bool(self.listing and self.listing.pinned)
+
+    @property
+    def used(self) -> Columns:
+        """The columns that have a role."""
+        return [column for columns in self.roles.values() for column in columns]
 
     @cached_property
     def rows(self) -> list["Row"]:

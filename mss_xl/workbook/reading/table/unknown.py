@@ -38,7 +38,7 @@ _NO_FIGURE |= (
 )
 _NO_FIGURE |= Words(
     "weight gewicht poids peso crew staff people fitter worker headcount mitarbeiter "
-    "operation sequence vorgang preference rank temperat",
+    "operation sequence vorgang preference rank temperat balloon budget",
     "op find stufe",
 )
 _CODE = re.compile(r"[A-Z\d][A-Z\d_/-]{0,3}")
@@ -54,7 +54,10 @@ class Unknown:
     def sorts_rows(self, column: ListColumn) -> bool:
         """Whether it has flags or a few labels, by which some rows may not be meant."""
         sheet, header = self.table.schema.name, column.header
-        if sheet not in (*_AMOUNTS, *_RULES) or len(column.sample) > FEW or column.has_dates:
+        if column.has_dates:
+            is_unknown = header and header not in _UNDERSTOOD and EMPTY in column.kinds
+            return bool(is_unknown) and sheet in (*_ORDERS, "Components", "Routes")
+        if sheet not in (*_AMOUNTS, *_RULES) or len(column.sample) > FEW:
             return False
         is_marked = sheet == "Changeovers" and name_key(column.kinds[0]) in words.YES - {"1"}
         if not 1 < len(column.kinds) + is_marked <= FEW:
@@ -77,12 +80,12 @@ class Unknown:
             return bool(header) and is_label and sheet == "Shifts"
         if sheet == "Components":
             return is_label and (column.holds(_is_letter) or self._repeats_bills(column))
-        if sheet in _ORDERS:
-            kinds, rows = len(column.kinds), len(column.values)
-            are_alike = len(set(map(len, column.kinds))) == 1 and len(column.kinds[0]) > 1
-            is_numbered = is_whole and kinds <= 4 and (are_alike or kinds <= rows / 2)
-            return kinds < rows and (is_label or is_numbered)
-        return is_label and sheet in ("Opening stock", "Shifts")
+        if sheet not in _AMOUNTS:
+            return is_label and sheet == "Shifts"
+        is_repeated = len(column.kinds) < len(column.values) or sheet not in _ORDERS
+        return is_repeated and (
+            self._are_codes(column) if is_whole else is_label and self._are_states(column)
+        )
 
     def has_figures(self, column: ListColumn) -> bool:
         """Whether it has figures that may change a rule's, or be a part of a row's quantity."""
@@ -90,7 +93,9 @@ class Unknown:
         if not header or not column.is_numeric or column.has_dates or self.table.is_grid:
             return False
         is_time = sheet == "Shifts" or time_unit_in(split_unit(header)[1])
-        if header in _NO_FIGURE or set(column.kinds[:4]) <= {"0", EMPTY, "0" if is_time else "1"}:
+        neutral = {"0", EMPTY} if is_time else {"0", "1", EMPTY}
+        is_flag = len(column.sample) < 3 and set(column.kinds) <= neutral
+        if header in _NO_FIGURE or is_flag:
             return False
         if sheet not in _AMOUNTS:
             return sheet in _RULES
@@ -103,9 +108,30 @@ class Unknown:
             return header in words.REST
         is_part = (
             all(part <= whole for part, whole in pairs)
-            and header not in words.TIME | words.MEASURE | words.PACK | words.LIMIT
+            and header
+            not in words.TIME | words.MEASURE | words.PACK.but(Words("packed")) | words.LIMIT
         )
         return is_part and any(p in (0, w) for p, w in pairs) and any(p != w for p, w in pairs)
+
+    def _are_codes(self, column: ListColumn) -> bool:
+        """As 10 and 90 are, on a list of orders."""
+        kinds, is_often = column.kinds, 2 * len(column.kinds) <= len(column.values)
+        are_alike = len(set(map(len, kinds))) == 1 and len(kinds[0]) > 1
+        return self.table.schema.name in _ORDERS and len(kinds) <= 4 and (are_alike or is_often)
+
+    def _are_states(self, column: ListColumn) -> bool:
+        """Plain words are the user's own, unless one is a state or each period has them all."""
+        kinds = column.kinds
+        if all(map(_is_code, kinds)) or 0 < sum(kind in words.OPEN for kind in kinds) < len(kinds):
+            return True
+        if self.table.schema.name not in _ORDERS or 2 * len(kinds) > len(column.values):
+            return False
+        cells = set(zip(self.role("product"), self.role("period"), column.values, strict=True))
+        known = words.PRODUCT | words.QUANTITY | words.TIME
+        is_foreign = (
+            not column.header.isascii() or sum(c.header in known for c in self.table.used) < 2
+        )
+        return is_foreign or len(cells) == len(kinds) * len({cell[:2] for cell in cells})
 
     def _repeats_bills(self, column: ListColumn) -> bool:
         """A screw may be listed for two uses. If most components are, there are two bills."""

@@ -49,10 +49,11 @@ class Marks:
             if ends := list(filter(None, map(_last_cell, piece.split(b"</row>")))):
                 last_row = max(last_row, int(ends[-1][2]))
                 width = max(width, *(column_number(a.decode()) for a in {end[1] for end in ends}))
-            self._has_formulas |= mark + b"f>" in piece or mark + b"f " in piece
+            self._has_formulas |= bool(re.search(mark + b"f[ >]", piece))
             self._has_units |= any(style in piece for style in styles)
-            self._is_filtered |= b"filterColumn" in piece
-            self.has_merges |= b"mergeCell" in piece
+            if not piece.endswith(b"</row>"):  # These come after the rows.
+                self._is_filtered |= b"filterColumn" in piece
+                self.has_merges |= b"mergeCell" in piece
         self._is_filtered |= self._package.has_filtered_table(self._part.filename)
         if last_row * width > limits.MAX_AREA:
             raise limits.refusal(
