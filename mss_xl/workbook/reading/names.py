@@ -23,6 +23,8 @@ _MOST_COMPARED = 100_000
 def text_of(value: Value) -> str:
     """A cell as a name, and as messages show it."""
     match value:
+        case float():
+            return f"{value:.15g}"
         case str():
             return " ".join((value if value.isascii() else value.translate(_INVISIBLE)).split())
         case bool():
@@ -33,7 +35,7 @@ def text_of(value: Value) -> str:
             return value.code
         case Uncalculated():
             return "a formula"
-    return f"{value:.15g}"
+    return str(value)
 
 
 @lru_cache(maxsize=8192, typed=True)

@@ -1,6 +1,6 @@
 """Reads changeovers, maintenance and shifts."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import date, datetime
 
 from mss_xl.model.factory import ANY_PRODUCT, Changeover, Maintenance, Shift
@@ -54,6 +54,7 @@ class ScheduleReader:
     def maintenance(self, table: Table, released: Table) -> list[Maintenance]:
         """An overdue job is done if the Released plan says so. If it is open, it comes first."""
         jobs, timeline, unclear = list[Maintenance](), self.timeline, Log()
+        served: set[tuple[str, str]] = set()
         stops = [row for row in released.rows if row["kind"] == "maintenance"]
         for row in table.rows if timeline.names else ():
             line, title = self.line_names.find(row["line"]) or row["line"], row["name"] or _JOB
@@ -67,10 +68,10 @@ class ScheduleReader:
                 )
                 continue
             if sides.get("to", 0) < 0:
-                own = [s for s in stops if (s["line"], s["name"] or _JOB) == (line, title)]
-                past = (s for s in own if timeline.side_of(s["label"], released.day_first) < 0)
-                if done := next((stop for stop in past if stop["made"] != 0), None):
+                own = [s for s in stops if _job_of(s) == (line, title)]
+                if done := next((s for s in own if self._is_past(s) and s["made"] != 0), None):
                     stops.remove(done)
+                    served.add((line, title))
                     continue
                 if not own and not _says_what_is_done(table):
                     _refuse_overdue(row, timeline.names[0], unclear)
@@ -81,7 +82,17 @@ class ScheduleReader:
             note_row(self.places, row, "maintenance", len(jobs))
             jobs.append(Maintenance(line, row["duration"], name=row["name"], **window))
         self.log.errors += once(unclear.errors)
-        return jobs
+        # A stop that did an overdue job must not count for the next job of that name too.
+        served -= {_job_of(stop) for stop in stops if self._is_past(stop)}
+        return [
+            replace(job, from_=job.from_ or timeline.names[0])
+            if (job.line, job.title) in served
+            else job
+            for job in jobs
+        ]
+
+    def _is_past(self, stop: Row) -> bool:
+        return self.timeline.side_of(stop["label"], stop.table.day_first) < 0
 
     def shifts(self, table: Table) -> list[Shift]:
         shifts: list[Shift] = []
@@ -136,6 +147,10 @@ class ScheduleReader:
             message = f"The period '{text_of(row[key])}' is not one of Demand's."
             self.log.error(message, self.timeline.hint(row[key]), row.place(key))
         return period
+
+
+def _job_of(stop: Row) -> tuple[str, str]:
+    return stop["line"], stop["name"] or _JOB
 
 
 def _says_what_is_done(table: Table) -> bool:

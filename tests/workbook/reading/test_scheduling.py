@@ -168,6 +168,16 @@ def test_the_released_plan_says_whether_an_overdue_job_was_done(made, jobs):
     assert [job.to for job in problem.maintenance] == [str(W1)] * jobs
 
 
+def test_one_released_stop_does_one_job():
+    released = [
+        ["Period", "Line", "Product", "Quantity", "Kind", "Name"],
+        [date(2021, 2, 22), "Saw", None, 4, "Maintenance", "Blade"],
+    ]
+    rows = [*OVERDUE, ["Saw", 4, "Blade", W3]]
+    problem = read({"Stock counted on": W1}, Maintenance=rows, Released_plan=released)
+    assert [job.to for job in problem.maintenance] == [str(W3)]
+
+
 def test_a_faulty_shift_is_the_only_cause_that_is_told():
     assert len(errors(NO_LENGTH, Shifts=[SHIFTS, ["Mon", "early", 14]])) == 1
 

@@ -41,6 +41,7 @@ _NO_FIGURE |= Words(
     "operation sequence vorgang preference rank temperat balloon budget",
     "op find stufe",
 )
+_NO_PART = words.TIME | words.MEASURE | words.PACK.but(Words("packed")) | words.LIMIT
 _CODE = re.compile(r"[A-Z\d][A-Z\d_/-]{0,3}")
 
 
@@ -59,7 +60,9 @@ class Unknown:
             return bool(is_unknown) and sheet in (*_ORDERS, "Components", "Routes")
         if sheet not in (*_AMOUNTS, *_RULES) or len(column.sample) > FEW:
             return False
-        is_marked = sheet == "Changeovers" and name_key(column.kinds[0]) in words.YES - {"1"}
+        is_marked = sheet == "Changeovers" and column.holds(
+            lambda value: name_key(value) in words.YES - {"1"}
+        )
         if not 1 < len(column.kinds) + is_marked <= FEW:
             return False
         is_flag = all(name_key(value) in words.YES | words.NO for value in column.distinct)
@@ -106,11 +109,7 @@ class Unknown:
         pairs = [(abs(amount_in(part)), abs(amount_in(whole))) for part, whole in cells]
         if "%" in header:
             return header in words.REST
-        is_part = (
-            all(part <= whole for part, whole in pairs)
-            and header
-            not in words.TIME | words.MEASURE | words.PACK.but(Words("packed")) | words.LIMIT
-        )
+        is_part = header not in _NO_PART and all(part <= whole for part, whole in pairs)
         return is_part and any(p in (0, w) for p, w in pairs) and any(p != w for p, w in pairs)
 
     def _are_codes(self, column: ListColumn) -> bool:
