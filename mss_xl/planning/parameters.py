@@ -138,6 +138,8 @@ class Parameters:
     """Past this many machines times periods, following each machine costs more than it proves."""
     effort_before_branching: float = 12
     """What goes into the plan where branching is slow."""
+    share_for_proofs_on_one_core: float = 0.4
+    """Of the time limit, where branching is slow."""
     cut_rounds: int = 5
     periods_per_block: float = 10
     easy_effort: float = 3

@@ -58,7 +58,7 @@ def solve(
     run = Race(problem, monitor or Monitor())
     if any(kind.least_need > kind.limit for kind in period_kinds(problem)):
         raise ProvenInfeasibleError
-    searches = _searches(problem, threads or core_count())
+    searches = _searches(problem, threads or core_count(), parameters)
     if initial and problem.settings.method == "optimize":
         initial = replace(initial, runs=None)
         searches = [partial(_starting_from, initial, search) for search in searches]
@@ -74,11 +74,19 @@ def core_count() -> int:
     return len(process.cpu_affinity()) if hasattr(process, "cpu_affinity") else os.cpu_count() or 1
 
 
-def _searches(problem: Problem, cores: int) -> list[Search]:
+def _searches(problem: Problem, cores: int, parameters: Parameters) -> list[Search]:
     if problem.settings.method == "three-phase":
         return [three_phase_method]
+    if cores == 1 and parameters.has_many_hard_lots(problem):
+        return [improve_on_three_phases, _prove_for_a_while]
     further = [partial(improve, seed=seed) for seed in range(2, min(cores, MOST_WORKERS))]
     return [improve_on_three_phases, prove, *further]
+
+
+def _prove_for_a_while(worker: Worker) -> None:
+    """No proof will close the gap, so the search for a plan gets the core to itself in the end."""
+    with worker.using("", share_of_time=worker.parameters.share_for_proofs_on_one_core):
+        prove(worker)
 
 
 def _starting_from(initial: Decisions, search: Search, worker: Worker) -> None:

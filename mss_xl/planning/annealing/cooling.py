@@ -25,6 +25,8 @@ OVERLOADS = 0.25, 0.008
 """The overload that a line's penalty lets through then, as shares of a period."""
 LOAD_ROUNDS, COLDEST_FOR_LOADS = range(20, ROUNDS // 2, 8), 0.6
 """Loads are revised once there are prices, and while the lots can still follow."""
+TO_MEASURE = 10
+"""The rounds after which its speed is known."""
 LAST_SHARE = 0.1
 """Of the rounds. In these, what is left of any overload is pressed out."""
 
@@ -51,7 +53,7 @@ def annealed(
         rounds, loads_are_free = ROUNDS_FOR_A_PART, False
     loads = PricedLoads(problem, start.loads, state.lines)
     penalties = _Penalties(problem, state, rounds)
-    tries = math.ceil(effort / EFFORT_PER_SHIFT / rounds)
+    tries, tried, began = math.ceil(effort / EFFORT_PER_SHIFT / rounds), 0, worker.now()
     for number, cold in enumerate(np.linspace(1 - heat, 1, rounds)):
         into_last = max(number / rounds - (1 - LAST_SHARE), 0) / LAST_SHARE
         if not into_last and worker.is_out_of_time():
@@ -61,7 +63,14 @@ def annealed(
         penalties.price_stock(temperature)
         if number in LOAD_ROUNDS and cold < COLDEST_FOR_LOADS and loads_are_free:
             loads.revise(random)
-        worker.spend(EFFORT_PER_ROUND + EFFORT_PER_SHIFT * sweep(state, chain, tries, temperature))
+        # On a slow computer, all rounds get shorter: cooling at a stroke would spoil the plan.
+        per_second = tried / max(worker.now() - began, 1e-9) if number >= TO_MEASURE else math.inf
+        fitting = per_second * max(worker.seconds_left, 1e-9) / (rounds - number)
+        if fitting < tries:
+            worker.cut_short()
+        shifts = sweep(state, chain, math.ceil(min(tries, fitting)), temperature)
+        worker.spend(EFFORT_PER_ROUND + EFFORT_PER_SHIFT * shifts)
+        tried += shifts
     return layout.decisions(state, loads.loads)
 
 
