@@ -145,7 +145,7 @@ class Parameters:
     easy_effort: float = 3
     """Where blocks take no more than this, the whole problem is worth branching on."""
     lots_per_second: int = 1500
-    """Of the time limit. With more lots, even writing the relaxation down takes too long."""
+    """Of the time limit: the most for which a program with cuts is written down."""
     entries_per_second: int = 20_000
     most_entries: int = 1_500_000
     """With the one before it: how large a relaxation the simplex method solves in time."""
@@ -186,6 +186,11 @@ class Parameters:
         has_choices = len(routing.product) > len(problem.products)
         is_weak = problem.capacity.carries_setups or has_choices or routing.setup_time.any()
         return bool(is_weak or problem.components) and routing.fixed_lot.size > self.few_lots
+
+    def is_beyond_reach(self, problem: Problem) -> bool:
+        """Whether even writing down a program with cuts would take up the time limit."""
+        seconds = max(problem.settings.time_limit, 10)
+        return problem.routing.fixed_lot.size > self.lots_per_second * seconds
 
     def has_many_hard_lots(self, problem: Problem) -> bool:
         return self.has_hard_lots(problem) and problem.routing.fixed_lot.size > self.many_lots

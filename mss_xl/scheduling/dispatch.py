@@ -14,7 +14,7 @@ from mss_xl.model.quantities import floor_to
 from mss_xl.model.runs import Runs
 from mss_xl.model.schedule import Schedule
 from mss_xl.planning.heuristics.construction import quick_plans
-from mss_xl.planning.heuristics.rounding import rounded
+from mss_xl.planning.heuristics.rounding import rounded, rounded_up
 from mss_xl.planning.rates.greedy import greedy_loads
 from mss_xl.plant.failure import Floats
 from mss_xl.scheduling.timetable import Row, Steps, Timetable
@@ -39,6 +39,13 @@ def first_plan(problem: Problem) -> Schedule:
             return schedule
     idle = runnable(problem, decide(problem, problem.requirements.fixed_lots, loads))
     return schedule if idle.violations else idle
+
+
+def topped_up(problem: Problem, plan: Schedule) -> Schedule:
+    """The plan with larger lots for what it still owes at the end, as far as they fit."""
+    totals = replace(plan.decisions, runs=None)
+    lots = rounded_up(problem.totals, totals, more=plan.backorders[:, -1:])
+    return runnable(problem, rounded(problem.totals, replace(totals, lots=lots)))
 
 
 def dispatched(problem: Problem, decisions: Decisions) -> Decisions:

@@ -22,7 +22,7 @@ from mss_xl.planning.portfolio.pool import Pool, Search
 from mss_xl.planning.portfolio.update import Update
 from mss_xl.planning.solver import MOST_WORKERS, Race, core_count
 from mss_xl.planning.solver import ProvenInfeasibleError as ProvenInfeasibleError
-from mss_xl.scheduling.dispatch import first_plan, runnable
+from mss_xl.scheduling.dispatch import first_plan, runnable, topped_up
 from mss_xl.scheduling.search import improve_runs
 
 
@@ -44,7 +44,8 @@ def solve(
         if searches_runs(problem) and not stages.race.meets_target():
             is_stopped = ending == "request" or monitor.stop.is_set()
             ending = "request" if is_stopped else stages.search_runs(pool)
-    stages.make_first_plan()
+    if searches_runs(problem) or not stages.race.best:
+        stages.make_first_plan()
 
     plan = stages.race.plan(ending)
     if rough is None:
@@ -84,9 +85,16 @@ class _Stages:
         self.race.note(Update(0, self._starts[-1]))
 
     def make_first_plan(self) -> None:
-        """Without a search, so that even an instant stop has something to keep."""
-        if not (self.race.best or self._has_tried):
-            self._has_tried = True
+        """Without a search, so that even an instant stop has something to keep.
+
+        An earlier plan that leaves new demand unmet gets larger lots, or else a new plan is made.
+        """
+        if self._has_tried:
+            return
+        self._has_tried = True
+        if (best := self.race.best) and best.shortfall:
+            self.race.note(Update(0, topped_up(self._problem, best)))
+        if not (best := self.race.best) or best.shortfall:
             self.race.note(Update(0, first_plan(self._problem)))
 
     def plan_totals(self, initial: Decisions | None, pool: Pool) -> Plan | None:

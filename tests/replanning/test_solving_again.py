@@ -151,6 +151,13 @@ def test_a_delay_is_priced_exactly_where_an_order_gets_later(seed):
             assert bool(schedule.changes_cost) == any(each.now > each.was for each in changes)
 
 
+def test_new_demand_is_made_even_if_no_search_gets_to_run():
+    monitor = mss_xl.Monitor()
+    monitor.stop.set()
+    plan = mss_xl.solve(bench((10, 25, 10), released=weekly()), monitor)
+    assert lots(plan) == [10, 25, 10]
+
+
 def test_periods_beyond_the_released_ones_are_free():
     rows = [row for row in weekly() if row.period == "W1"]
     plan = mss_xl.solve(bench(released=rows, replanning_cost=100))

@@ -62,7 +62,7 @@ def prove(worker: Worker) -> None:
 def _prove_if_too_large(worker: Worker, highest: HighestRates) -> bool:
     """Whether the simplex method would not finish. A first-order method then gives the bound."""
     problem, seconds = worker.problem, max(worker.problem.settings.time_limit, 10)
-    is_beyond_reach = problem.routing.fixed_lot.size > worker.parameters.lots_per_second * seconds
+    is_beyond_reach = worker.parameters.is_beyond_reach(problem)
     if not (worker.has_hard_lots or is_beyond_reach):
         return False
     LotSearch(worker, problem, highest.loads)

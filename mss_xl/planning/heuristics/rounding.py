@@ -80,11 +80,14 @@ def rounded(problem: Problem, wished: Decisions) -> Decisions:
     return decide(problem, lots, wished.loads, lost, dispatch.closing, wished.maintenance)
 
 
-def rounded_up(problem: Problem, wished: Decisions) -> Floats:
-    """The lots made whole, whatever the capacity. Components' lots grow with their parents'."""
+def rounded_up(problem: Problem, wished: Decisions, more: Floats | float = 0.0) -> Floats:
+    """The lots made whole, whatever the capacity. Components' lots grow with their parents'.
+
+    Lots also grow until so much `more` of what is owed is delivered.
+    """
     routing, needs = problem.routing, problem.requirements
     lots = np.where(needs.may_be_made, wished.lots * (wished.lots > NEGLIGIBLE), needs.fixed_lots)
-    least = np.minimum(needs.net_stock(lots, wished.lost), 0)
+    least = np.minimum(needs.net_stock(lots, wished.lost) + more, 0)
     for level in range(needs.level.max() + 1):
         lack = (least - needs.net_stock(lots, wished.lost)) * (needs.level == level)[:, None]
         lack = np.diff(np.maximum.accumulate(lack.clip(0), axis=1), prepend=0)

@@ -26,10 +26,11 @@ def three_phases(worker: Worker, effort: float) -> None:
     """Run the phases, and tell of their plan. `effort` limits each solve of the second."""
     problem = worker.problem
     is_hard, is_limited = worker.has_hard_lots, effort < math.inf
+    is_left_to_moves = is_limited and (is_hard or worker.parameters.is_beyond_reach(problem))
     for loads in _first_phase(problem):
         lots = LotSearch(worker, _without_unused_capacity_cost(problem), loads)
         least_shortfall, least_cost = 0.0, -math.inf
-        if not (is_hard and is_limited and lots.best):
+        if not (is_left_to_moves and lots.best):
             with worker.using("cbc", share_of_time=0.4):
                 least_shortfall = lots.reduce_shortfall(effort or 1)
         if lots.best or lots.is_at_ceiling:
@@ -39,7 +40,7 @@ def three_phases(worker: Worker, effort: float) -> None:
             lots.round_up_setups()
             improve_lots(worker, effort)
         lots.consider(worker.best.decisions)
-    if not (is_hard and is_limited):
+    if not is_left_to_moves:
         with worker.using("cbc", share_of_time=0.9 if lots.is_at_ceiling else 0.65):
             least_cost = lots.reduce_cost(effort, EXACT)
     if lots.is_at_ceiling:  # then the second phase is its own bound

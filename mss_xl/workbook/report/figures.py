@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Sequence
+from functools import lru_cache
 from itertools import groupby
 
 import numpy as np
@@ -72,6 +73,7 @@ def shown_width(value: float, number_format: str) -> int:
     return len(f"{value:,.{decimals}{'%' if '%' in pattern else 'f'}}")
 
 
+@lru_cache(maxsize=2**14)
 def amount(value: float) -> str:
     """A quantity in a sentence, to about four digits."""
     decimals = _decimals(value, digits=4)
@@ -139,5 +141,5 @@ def _decimals(values: ArrayLike, digits: int) -> int | None:
         return None
     to_see_all = -math.floor(math.log10(max(sizes.min(), _SMALLEST)))
     most = max(0, digits - 1 - math.floor(math.log10(sizes.max())), to_see_all)
-    exact = (n for n in range(most) if np.allclose(sizes.round(n), sizes, rtol=1e-9, atol=0))
+    exact = (n for n in range(most) if (np.abs(sizes.round(n) - sizes) <= 1e-9 * sizes).all())
     return next(exact, most)

@@ -96,13 +96,10 @@ class Page:
         says that all of them are, or none.
         """
         top, count = self.row + has_header, len(columns[0].values)
-        looks: list[dict[str, Any]] = [
-            {"fill": theme.PALE_GREY} if (row % 2 if is_shaded is None else is_shaded) else {}
-            for row in range(count)
-        ]
+        shaded = [row % 2 == 1 if is_shaded is None else is_shaded for row in range(count)]
         edges = self._edges(columns, left)
         for column, first, beyond in zip(columns, edges, edges[1:], strict=False):
-            self._column(column, Area(top, first, top + count - 1, beyond - 1), looks, has_header)
+            self._column(column, Area(top, first, top + count - 1, beyond - 1), shaded, has_header)
         self.row = top + count
         return Area(top, left, self.row - 1, edges[-1] - 1)
 
@@ -210,9 +207,7 @@ class Page:
         edges = list(accumulate((column.span for column in columns), initial=left))
         return [*edges[:-1], self.right + 1] if columns[-1].is_text else edges
 
-    def _column(
-        self, column: Column, body: Area, looks: Sequence[dict[str, Any]], has_header: bool
-    ) -> None:
+    def _column(self, column: Column, body: Area, shaded: Sequence[bool], has_header: bool) -> None:
         style = theme.TABLE_TEXT
         if not column.is_text:
             numbers, shown = _numbers(column), _format(column)
@@ -227,8 +222,9 @@ class Page:
             self.write(above, column.header, header_style(style), 5)
         if column.values:
             self.sheet.put(body.top, body.left, [[_clipped(value)] for value in column.values])
-        for row, (value, look) in enumerate(zip(column.values, looks, strict=False), body.top):
-            self._style_cell(Area(row, body.left, row, body.right), value, replace(style, **look))
+        styles = style, replace(style, fill=theme.PALE_GREY)
+        for row, (value, shade) in enumerate(zip(column.values, shaded, strict=False), body.top):
+            self._style_cell(Area(row, body.left, row, body.right), value, styles[shade])
 
     def _style_cell(self, area: Area, content: Content, style: Style, padding: float = 3) -> None:
         sheet, lines = self.sheet, self._lines(content, area.left, area.right, style)

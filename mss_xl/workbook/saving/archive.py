@@ -80,7 +80,7 @@ class Archive:
     def write(self, name: str, data: bytes) -> None:
         old = self._entries.get(part_key(name))
         name, time = (old.name, old.time) if old else (name, NO_TIME)
-        packed = zlib.compress(data, wbits=-zlib.MAX_WBITS)
+        packed = zlib.compress(data, level=3, wbits=-zlib.MAX_WBITS)
         entry = _Entry(name, ZIP_DEFLATED, zlib.crc32(data), len(data), packed, time)
         self._entries[part_key(name)] = entry
 
