@@ -1,14 +1,23 @@
+import gc
 import os
 from pathlib import Path
 
 import pytest
 from hypothesis import settings
 
+from mss_xl.analysis import parallel
 from mss_xl.planning.portfolio import pool
 from tests.search_threads import SearchThread
 
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None, max_examples=60)
 settings.load_profile("seeded")
+os.environ.pop("PYTHONDONTWRITEBYTECODE", None)  # or every worker would compile mss_xl afresh
+
+
+def pytest_collection_finish():
+    """Keep the garbage collector from searching all that is loaded, over and over."""
+    gc.freeze()
+    gc.set_threshold(50_000)
 
 
 def named_folder(variable, contents):
@@ -46,3 +55,9 @@ def schedules_folder():
 @pytest.fixture
 def searches_in_threads(monkeypatch):
     monkeypatch.setattr(pool, "take_worker", SearchThread)
+
+
+@pytest.fixture
+def without_processes(monkeypatch, searches_in_threads):
+    """Several solves take turns in this process, as they do on a computer with one core."""
+    monkeypatch.setattr(parallel, "core_count", lambda: 1)

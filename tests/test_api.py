@@ -101,6 +101,7 @@ def test_bad_objects_get_every_error_at_once():
     assert len(caught.value.findings) == 2
 
 
+@pytest.mark.slow
 def test_the_manual_runs_once_as_a_script_without_a_guard(tmp_path):
     run_python("-m", "mss_xl", "new", "plan.xlsx", folder=tmp_path)
     examples = "\n".join(re.findall(r"```python\n(.*?)```", MANUAL, re.DOTALL))

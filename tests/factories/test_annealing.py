@@ -93,6 +93,7 @@ def count_shaken(parent):
     return len([shaken(*pair, 150) for pair in tiny_plans(range(480, 510))])
 
 
+@pytest.mark.slow
 def test_no_index_leaves_its_table(monkeypatch):
     """Compiled code doesn't check that, so here it runs as plain Python."""
     monkeypatch.setenv("NUMBA_DISABLE_JIT", "1")

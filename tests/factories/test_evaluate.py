@@ -18,6 +18,7 @@ from tests.factories.checker import Audit
 from tests.factories.enumeration import cheapest
 from tests.factories.layout import Layout
 from tests.factories.tiny import tiny_factory, varied_factory
+from tests.seeds import sweep
 from tests.small_problems import Dice
 
 SEEDS = range(100, 150)
@@ -118,7 +119,7 @@ def test_tiny_factories_are_valid_input():
         validate(varied_factory(seed))
 
 
-@pytest.mark.parametrize("seed", SEEDS)
+@pytest.mark.parametrize("seed", sweep(SEEDS))
 def test_evaluate_agrees_with_the_checker(seed):
     problem, audits = audited_plans(seed)
     for audit in audits:

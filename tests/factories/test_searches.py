@@ -27,6 +27,7 @@ from tests.factories.checker import Audit
 from tests.factories.enumeration import cheapest
 from tests.factories.tiny import tiny_factory, varied_factory
 from tests.parameters import AS_IF_HARD, EVERY_STAGE
+from tests.seeds import sweep
 
 
 def factory(seed, **settings):
@@ -80,7 +81,7 @@ def truthful_search(search, problem, parameters=EVERY_STAGE):
 
 @pytest.mark.parametrize(
     ("solver", "seed"),
-    [*(("highs", seed) for seed in range(200, 240)), *(("cbc", seed) for seed in range(240, 255))],
+    sweep(range(200, 255), lambda seed: ("highs" if seed < 240 else "cbc", seed)),
 )
 def test_the_optimum_is_proven(solver, seed):
     worker, optimum = truthful_search(bounding.prove, factory(seed, solver=solver))
@@ -109,13 +110,13 @@ def test_a_step_that_is_set_up_leaves_the_whole_period_to_a_step_that_is_carried
     assert (worker.best.costs.total, worker.bound) == pytest.approx((1, 1), abs=1e-3)
 
 
-@pytest.mark.parametrize("seed", range(255, 275))
+@pytest.mark.parametrize("seed", sweep(range(255, 275)))
 def test_the_bounds_for_large_factories_hold(seed):
     for search in (bounding.prove, three_phase_method):
         truthful_search(search, factory(seed, solver="highs"), AS_IF_HARD)
 
 
-@pytest.mark.parametrize("seed", range(340, 355))
+@pytest.mark.parametrize("seed", sweep(range(340, 355)))
 def test_the_bounds_for_large_factories_with_few_periods_hold(seed):
     parameters = replace(AS_IF_HARD, periods_per_block=10)
     truthful_search(
@@ -138,7 +139,7 @@ def test_a_dive_leaves_the_relaxation_true_and_each_line_on_one_product():
     assert worker.solve(program, linear=True).bound > linear.bound
 
 
-@pytest.mark.parametrize("seed", range(355, 363))
+@pytest.mark.parametrize("seed", sweep(range(355, 363)))
 def test_an_improving_search_that_dives_is_truthful(seed):
     def improve_and_prove(worker):
         improving.improve_on_three_phases(worker)
@@ -171,7 +172,7 @@ def test_only_components_keep_a_search_from_diving_on_a_slow_program(levels, div
     assert (worker.best is not None) == dives
 
 
-@pytest.mark.parametrize("seed", range(290, 305))
+@pytest.mark.parametrize("seed", sweep(range(290, 305)))
 def test_first_order_bounds_rise_to_the_linear_optimum_and_never_pass_it(seed):
     problem = factory(seed)
     program = Relaxation(problem, highest_rates(problem, QUICK), math.inf).model.program
@@ -223,13 +224,13 @@ def test_an_interior_point_that_stalls_still_gives_the_blocks_their_prices(monke
     assert worker.bound >= 0.999 * linear.bound
 
 
-@pytest.mark.parametrize("seed", range(305, 310))
+@pytest.mark.parametrize("seed", sweep(range(305, 310)))
 def test_the_bounds_for_huge_factories_hold(seed):
     parameters = replace(AS_IF_HARD, most_entries=0)
     truthful_search(bounding.prove, factory(seed, solver="highs", time_limit=1), parameters)
 
 
-@pytest.mark.parametrize("seed", range(275, 290))
+@pytest.mark.parametrize("seed", sweep(range(275, 290)))
 def test_three_phases_and_every_neighbourhood_keep_the_plan_valid(seed):
     def move_about(worker):
         three_phase_method(worker)

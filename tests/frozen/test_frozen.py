@@ -9,6 +9,7 @@ format-3.xlsx and format-3.xlsm are the factory template, solved and released.
 
 import json
 import shutil
+from io import BytesIO
 from pathlib import Path
 
 import pytest
@@ -42,30 +43,41 @@ def saved_plan(path):
     return stored.read_schedule(cells, stored.solved_problem(cells))
 
 
+def opened(path, **options):
+    """The workbook, whose sheets are only parsed if they are asked for."""
+    return load_workbook(BytesIO(path.read_bytes()), read_only=True, **options)
+
+
 def not_results(path):
     """The sheets' names, the macros, and each cell and saved value that is not a result."""
-    formulas, values = (load_workbook(path, data_only=only) for only in (False, True))
+    formulas, values = (opened(path, data_only=only) for only in (False, True))
     cells = {
         sheet.title: (list(sheet.values), list(values[sheet.title].values))
         for sheet in formulas
         if "mss_xl_result" not in sheet.defined_names
     }
+    assert "Demand" in cells and "Results" not in cells
     return list(cells), unpacked(path.read_bytes()).get("xl/vbaProject.bin"), cells
 
 
 def test_its_saved_plan_is_still_recognised_and_costs_what_it_says(book):
-    shown = [value for row in load_workbook(book)["Results"].values for value in row]
+    shown = [value for row in opened(book)["Results"].values for value in row]
     assert pytest.approx(saved_plan(book).costs.total) in shown
     assert run("check", book)["warnings"] == []
 
 
-@pytest.mark.parametrize("book", BEFORE_RUNS, indirect=True, ids=lambda path: path.name)
+@pytest.mark.parametrize(
+    "book",
+    [pytest.param(p, marks=[pytest.mark.slow] * (p.stem == "format-2")) for p in BEFORE_RUNS],
+    indirect=True,
+    ids=lambda path: path.name,
+)
 def test_it_solves_again_to_the_same_optimum_and_stays_whole(book):
     optimum, before = saved_plan(book).costs.total, not_results(book)
     # Before format 3, an optimum was one of period totals.
     plan = run("solve", book, *["--rough-cut"] * (book.stem == "format-2"))
     assert (plan["status"], plan["total_cost"]) == ("optimal", pytest.approx(optimum))
-    assert "Your notes" not in load_workbook(book).sheetnames
+    assert "Your notes" not in opened(book).sheetnames
     assert not_results(book) == before
     check_package(book)
 
@@ -82,7 +94,7 @@ def test_its_schedule_and_its_released_plan_are_read(book):
 def test_a_released_plan_is_solved_again_and_stays_whole(book):
     before = not_results(book)
     assert run("solve", book, "--time-limit", "5")["unmet"] == 0
-    assert "Your notes" not in load_workbook(book).sheetnames
+    assert "Your notes" not in opened(book).sheetnames
     assert not_results(book) == before
     check_package(book)
 
@@ -106,6 +118,6 @@ def test_the_other_commands_take_over_their_old_sheets(book):
     run("simulate", book, "--runs", "200")
     run("fit", book)
     run("compare", book)
-    assert "Your notes" not in load_workbook(book).sheetnames
+    assert "Your notes" not in opened(book).sheetnames
     assert not_results(book) == before
     check_package(book)

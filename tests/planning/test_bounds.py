@@ -11,6 +11,7 @@ from mss_xl.planning.rates.highest import QUICK, highest_rates
 from mss_xl.planning.rates.periods import period_kinds
 from tests.exhaustive import broken_rules, cheapest
 from tests.parameters import AS_IF_LARGE
+from tests.seeds import sweep
 from tests.small_problems import small_problem
 
 START_LEAKED_A_BOUND = [353, 422, 481, 570, 760, 769]
@@ -18,12 +19,16 @@ PRESOLVE_CUT_OFF_THE_OPTIMUM = [878]
 NO_PLAN_AT_THE_GREEDY_RATE = [389]
 
 
-def problems(seeds):
-    return [
-        pytest.param(problem, id=str(seed))
-        for seed, problem in zip(seeds, map(small_problem, seeds), strict=True)
-        if all(kind.least_need <= kind.limit for kind in period_kinds(problem))
-    ]
+def for_plants(usual, once_faulty=()):
+    """Run a test on the usual seeds whose repair limit can be kept, and on past faults."""
+    kinds = {seed: period_kinds(small_problem(seed)) for seed in usual}
+    kept = (seed for seed in usual if all(kind.least_need <= kind.limit for kind in kinds[seed]))
+    return pytest.mark.parametrize("problem", [*sweep(kept), *once_faulty], indirect=True)
+
+
+@pytest.fixture
+def problem(request):
+    return small_problem(request.param)
 
 
 def assert_truthful(problem, updates):
@@ -55,34 +60,34 @@ def assert_proven(problem, worker):
         assert worker.shortfall_bound == math.inf
 
 
-@pytest.mark.parametrize("problem", problems([*range(45), *START_LEAKED_A_BOUND]))
+@for_plants(range(45), START_LEAKED_A_BOUND)
 def test_highs_proves_the_optimum(problem, searched, settled):
     worker, updates = searched(bounding.prove, settled(problem, solver="highs"))
     assert_truthful(problem, updates)
     assert_proven(problem, worker)
 
 
-@pytest.mark.parametrize("problem", problems([*range(70, 90), *PRESOLVE_CUT_OFF_THE_OPTIMUM]))
+@for_plants(range(70, 90), PRESOLVE_CUT_OFF_THE_OPTIMUM)
 def test_cbc_proves_the_optimum(problem, searched, settled):
     worker, updates = searched(bounding.prove, settled(problem, solver="cbc"))
     assert_truthful(problem, updates)
     assert_proven(problem, worker)
 
 
-@pytest.mark.parametrize("problem", problems(range(100, 130)))
+@for_plants(range(100, 130))
 def test_the_bounds_for_large_plants_hold(problem, searched):
     for method in (bounding.prove, three_phase_method):
         assert_truthful(problem, searched(method, problem, AS_IF_LARGE)[1])
 
 
-@pytest.mark.parametrize("problem", problems([*range(150, 200), *NO_PLAN_AT_THE_GREEDY_RATE]))
+@for_plants(range(150, 200), NO_PLAN_AT_THE_GREEDY_RATE)
 def test_three_phases_give_a_valid_plan_and_bound(problem, searched):
     worker, updates = searched(three_phase_method, problem)
     assert_truthful(problem, updates)
     assert (worker.best is None) == (cheapest(problem) is None)
 
 
-@pytest.mark.parametrize("problem", problems(range(200, 225)))
+@for_plants(range(200, 225))
 def test_every_move_of_any_size_keeps_the_plan_valid(problem, searched):
     def move_about(worker):
         three_phase_method(worker)

@@ -12,6 +12,7 @@ from mss_xl.planning.rates.highest import highest_rates
 from mss_xl.planning.rates.knapsack import Options, pack
 from mss_xl.planning.rates.safe_ceiling import safe_ceilings
 from tests.exhaustive import keeps_repair_limit, load_vectors, throughput
+from tests.seeds import sweep
 from tests.small_problems import small_problem
 
 ROUNDING = 1e-9  # the product keeps ten decimals of a load, and the oracle all
@@ -44,7 +45,7 @@ def staged_plant(seed):
     return Problem(machines, [Product("A", [1])], [Period("W1")], settings)
 
 
-@pytest.mark.parametrize("seed", range(80))
+@pytest.mark.parametrize("seed", sweep(range(80)))
 def test_every_rate_lies_between_floor_and_ceiling(seed):
     problem = small_problem(seed)
     rates = [all_rates(problem, t) for t in range(len(problem.periods))]
@@ -60,7 +61,7 @@ def test_every_rate_lies_between_floor_and_ceiling(seed):
     assert np.all(rate_floors(problem) <= lowest + ROUNDING)
 
 
-@pytest.mark.parametrize("seed", range(12))
+@pytest.mark.parametrize("seed", sweep(range(12)))
 @pytest.mark.parametrize("coarse", [False, True])
 def test_the_ceiling_of_a_line_holds_however_coarse(seed, coarse):
     problem, rough = staged_plant(seed), Parameters(most_grid_points=16, most_levels=2)
@@ -70,7 +71,7 @@ def test_the_ceiling_of_a_line_holds_however_coarse(seed, coarse):
     assert highest - ROUNDING <= found.ceilings[0] <= highest * (np.inf if coarse else 1.01)
 
 
-@pytest.mark.parametrize("seed", range(20))
+@pytest.mark.parametrize("seed", sweep(range(20)))
 @pytest.mark.parametrize("most_states", [1, 4000])
 def test_packing_matches_enumeration(seed, most_states):
     random = np.random.default_rng(seed)

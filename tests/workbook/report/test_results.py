@@ -256,6 +256,7 @@ def test_no_amount_is_told_as_zero():
     ]
 
 
+@pytest.mark.slow
 def test_extreme_numbers_and_names_print_whole(tmp_path, convert):
     if not shutil.which("pdftotext"):
         pytest.skip("pdftotext is not installed")

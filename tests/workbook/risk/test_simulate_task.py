@@ -8,6 +8,8 @@ from mss_xl.workbook.tasks import simulate, solve
 from tests.analysis.plants import SHEETS, small_cells
 from tests.analysis.sheets import plotted, text_on, with_results
 
+pytestmark = pytest.mark.usefixtures("searches_in_threads")
+
 
 def solved(**sheets):
     cells = small_cells(**sheets)

@@ -36,6 +36,7 @@ def solved(tmp_path):
     return marked_book(tmp_path / "book.xlsx", fill)
 
 
+@pytest.mark.slow
 def test_solves_and_libreoffice_take_turns(solved, convert):
     font_counts = []
     for count, factor in ((6, 7), (2, 8)):

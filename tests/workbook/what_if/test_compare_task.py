@@ -7,6 +7,8 @@ from tests.analysis.plants import SHEETS, scenarios_sheet, small_cells
 from tests.analysis.sheets import plotted, text_on
 from tests.workbook.reading.books import cells_with
 
+pytestmark = pytest.mark.usefixtures("without_processes")
+
 _ = None
 
 

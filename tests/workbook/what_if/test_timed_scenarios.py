@@ -15,6 +15,8 @@ from mss_xl.workbook.what_if.scenarios import read_scenarios
 from tests.analysis.plants import scenarios_sheet, small_cells
 from tests.analysis.sheets import text_on
 
+pytestmark = pytest.mark.usefixtures("without_processes")
+
 _ = None
 FIRST, SECOND = datetime(2027, 3, 1), datetime(2027, 3, 8)
 SHEETS = {
