@@ -209,6 +209,12 @@ class Case:
             cost = f"{amount(difference.amount)} {direction} in cost,"
         against = share_text(_expected_on_time(self.base))
         text = f"Expect {cost} and {on_time} on time against {against}."
+        planned = self.difference
+        if difference.is_resolved and planned and not planned.is_resolved:
+            gaps = planned.high - planned.low
+            text += " That is within the gaps of the two searches." * (
+                abs(difference.amount) < gaps
+            )
         return f"{text} {_unmet(plan, self.base)}".strip()
 
 

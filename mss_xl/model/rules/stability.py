@@ -26,7 +26,7 @@ def changes_cost(problem: Problem, decisions: Decisions, balance: Balance) -> fl
 def _delays(problem: Problem, decisions: Decisions, balance: Balance) -> int:
     """The released dates that are missed, plus the periods in which more is given up."""
     dates, lost = problem.released_dates, decisions.lost
-    is_late = (balance.backorders + balance.missed).any(axis=1)
+    is_late = (balance.backorders + balance.missed).sum(axis=1) > 0
     ready, asked = dates.ready.only(is_late[dates.ready.product]), wanted(problem, lost)
     at, is_timed = (ready.product, ready.period), np.isfinite(ready.wall)
     there = (asked - balance.backorders)[at]
