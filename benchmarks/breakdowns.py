@@ -89,7 +89,7 @@ def played(problem: Problem, plan: Plan, label: str = "") -> Result:
     """A reserve and a safety stock are means to an end, so `problem` has neither."""
     sampler = Sampler(problem, evaluate(problem, plan.schedule.decisions), Purpose.COMPARE)
     simulation = play_in_batches(sampler, RUNS, SEED, Monitor(), step=1000)
-    return Result(label, simulation.run_costs, simulation.by_product["fill_rate"], plan.gap)
+    return Result(label, simulation.replay_costs, simulation.by_product["fill_rate"], plan.gap)
 
 
 def contenders(problem: Problem, is_quick: bool) -> list[Result]:

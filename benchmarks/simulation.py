@@ -33,12 +33,12 @@ def speed(repeats):
     seconds, megabytes = np.transpose(figures)
     print("| Simulation, file to file | Median (s) | Worst (s) | Peak (MB) |\n|---|---|---|---|")
     times = f"{np.median(seconds):.2f} | {seconds.max():.2f}"
-    print(f"| {RUNS:,} runs of the example | {times} | {megabytes.max():.0f} |", flush=True)
+    print(f"| {RUNS:,} replays of the example | {times} | {megabytes.max():.0f} |", flush=True)
 
 
 def sizes():
     """Any valid plan will do, so each solve is stopped at its first."""
-    print("\n| 1,000 runs, 4 lines, 26 weeks | 12 products | 120 | 1,200 |\n|---|---|---|---|")
+    print("\n| 1,000 replays, 4 lines, 26 weeks | 12 products | 120 | 1,200 |\n|---|---|---|---|")
     for title, levels in ("No components", 1), ("Three levels of components", 3):
         cells = []
         for products in 12, 120, 1200:

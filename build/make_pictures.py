@@ -21,11 +21,11 @@ ROOT = Path(__file__).parent.parent
 DOTS_PER_INCH, MARGIN = 130, 14
 ABOVE_THE_FOOTER = 0.94
 TUTORIAL_PAGES = {
-    "tutorial-routes": ("^Routes\n", 0.345),
-    "tutorial-results": (re.escape(UP_TO_DATE), ABOVE_THE_FOOTER),
-    "tutorial-line-plan": ("^Line plan\n", ABOVE_THE_FOOTER),
-    "tutorial-fit": ("^Failures and repairs\n", ABOVE_THE_FOOTER),
-    "tutorial-risk": ("^Breakdown risk\n", ABOVE_THE_FOOTER),
+    "tutorial-routes": ("^Routes\n", 0.4),
+    "tutorial-results": (re.escape(UP_TO_DATE), 1),
+    "tutorial-line-plan": ("^Line plan\n", 1),
+    "tutorial-fit": ("^Failures and repairs\n", 1),
+    "tutorial-risk": ("^Breakdown risk\n", 1),
 }
 """By picture: a pattern that its page is the first to have, and the share of it to show."""
 
@@ -39,7 +39,7 @@ def solve(book: Path) -> None:
 
 
 def printed(book: Path, pattern: str, count: int = 1) -> list[np.ndarray]:
-    """So many pages, from the first whose text has the pattern."""
+    """So many printed pages without their footers, from the first whose text has the pattern."""
     folder, pdf = book.parent, book.with_suffix(".pdf")
     profile = f"-env:UserInstallation={(folder / 'profile').as_uri()}"
     run("soffice", profile, "--headless", "--convert-to", "pdf", "--outdir", folder, book)
@@ -48,8 +48,12 @@ def printed(book: Path, pattern: str, count: int = 1) -> list[np.ndarray]:
     pages = []
     for number in range(first, first + count):
         run("pdftoppm", "-png", "-singlefile", "-r", DOTS_PER_INCH, "-f", number, pdf, folder / "p")
-        pages.append(imread(folder / "p.png"))
+        pages.append(top_of(imread(folder / "p.png"), ABOVE_THE_FOOTER))
     return pages
+
+
+def top_of(image: np.ndarray, share: float) -> np.ndarray:
+    return image[: round(share * len(image))]
 
 
 def trimmed(image: np.ndarray, axis: int) -> np.ndarray:
@@ -74,8 +78,7 @@ def draw_gantt(folder: Path) -> None:
     book = folder / "factory.xlsx"
     book.write_bytes((ROOT / "templates" / book.name).read_bytes())
     solve(book)
-    [page] = printed(book, "^Gantt\n")
-    write("gantt", [page[: round(ABOVE_THE_FOOTER * len(page))]])
+    write("gantt", printed(book, "^Gantt\n"))
 
 
 def draw_tutorial(folder: Path) -> None:
@@ -84,7 +87,7 @@ def draw_tutorial(folder: Path) -> None:
         if kind == "picture":
             pattern, share = TUTORIAL_PAGES[name := Path(text).stem]
             [page] = printed(folder / tutorial["BOOK"], pattern)
-            write(name, [page[: round(share * len(page))]])
+            write(name, [top_of(page, share)])
 
 
 if __name__ == "__main__":

@@ -22,7 +22,7 @@ from mss_xl.analysis.replanning.start import (
     with_replanning_cost,
 )
 from mss_xl.analysis.service_level import plan_for_service_level
-from mss_xl.analysis.simulation.forecast import USUAL_RUNS, forecast
+from mss_xl.analysis.simulation.forecast import USUAL_REPLAYS, forecast
 from mss_xl.model.decisions import Decisions
 from mss_xl.model.findings import Finding, NoPlanError
 from mss_xl.model.monitor import Monitor, Progress
@@ -38,7 +38,7 @@ OUTLOOK_SHARE = 0.04
 LONGEST_OUTLOOK, OUTLOOK_AFTER_STOP = 5.0, 1.0
 CLOSER_LOOK = 2.5
 """How much more time a plan for breakdowns gets for that, since those figures are its point."""
-MOST_RUNS = 10_000
+MOST_REPLAYS = 10_000
 SECONDS_PER_LOT = 1.3e-4
 """The least that is kept from the search: checks and the fewest replays grow with the plant."""
 MOST_FOR_READING = 0.5
@@ -79,10 +79,10 @@ def solve(problem: Problem, monitor: Monitor | None = None, *, initial: Earlier 
         raise NoPlanError(findings or error.findings) from None
     if start and start.still_holds:
         plan = kept_unless_beaten(plan, problem, start, for_choice)
-    runs, deadline = MOST_RUNS if is_for_breakdowns else USUAL_RUNS, began + limit
+    replays, deadline = MOST_REPLAYS if is_for_breakdowns else USUAL_REPLAYS, began + limit
     if monitor.stop.is_set():
-        runs, deadline = USUAL_RUNS, min(deadline, time.monotonic() + OUTLOOK_AFTER_STOP)
-    outlook = forecast(problem, plan.schedule, for_outlook, runs, plan.on_the_mean, deadline)
+        replays, deadline = USUAL_REPLAYS, min(deadline, time.monotonic() + OUTLOOK_AFTER_STOP)
+    outlook = forecast(problem, plan.schedule, for_outlook, replays, plan.on_the_mean, deadline)
     plan = replace(plan, outlook=outlook)
     warnings += [
         *plan.warnings,

@@ -22,13 +22,13 @@ class Outlook:
     """By product: the share of its demand that is delivered by the day on which it is due."""
     cost_margin: float = 0.0
     on_time_margin: Floats | float = 0.0
-    runs: int = 0
+    replays: int = 0
     order_on_time: Floats | None = None
     """For each of the plan's `deliveries`: the chance that all of it is on time."""
     on_the_mean: "Outlook | None" = None
     """For a plan that allows for breakdowns: the outlook of the plan on average capacity."""
     common_costs: Floats | None = None
-    """Among plans that are compared on common random numbers: the cost of each run."""
+    """Among plans that are compared on common random numbers: the cost of each replay."""
 
 
 def can_fail(problem: Problem) -> bool:

@@ -153,7 +153,7 @@ def test_a_factory_that_never_fails_repeats_its_plan():
     result = play(problem, schedule, 5, 0, Monitor())
     assert not schedule.violations
     assert min(schedule.costs.overtime, schedule.costs.lost_sales) > 0
-    assert result.run_costs == pytest.approx(schedule.costs.total)
+    assert result.replay_costs == pytest.approx(schedule.costs.total)
     assert result.by_product["fill_rate"] == pytest.approx([7 / 8, 1, 1])
 
 
@@ -167,7 +167,7 @@ def test_many_small_lots_fare_like_one_large_one():
         bill = [Component(f"G{n}", f"P{n}", 1) for n in range(count)]
         problem = factory(goods + parts, routes, bill, k=0.05)
         schedule = planned(problem, np.full((2 * count, 2), 8 / count))
-        return play(problem, schedule, 50, 0, Monitor()).run_costs
+        return play(problem, schedule, 50, 0, Monitor()).replay_costs
 
     assert costs(1).std() > 1
     assert costs(128) == pytest.approx(costs(1))
@@ -176,7 +176,7 @@ def test_many_small_lots_fare_like_one_large_one():
 def test_a_factory_that_buys_everything_has_no_risk():
     problem = factory([Product("A", [5], production_cost=2)], [Route("A", "Press")], k=0.1)
     problem = replace(problem, routes=[Route("A")])
-    assert play(problem, planned(problem, [[5]]), 5, 0, Monitor()).run_costs.tolist() == [10] * 5
+    assert play(problem, planned(problem, [[5]]), 5, 0, Monitor()).replay_costs.tolist() == [10] * 5
 
 
 def test_plans_that_are_compared_meet_the_same_breakdowns():

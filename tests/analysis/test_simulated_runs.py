@@ -52,7 +52,7 @@ def test_machines_that_never_fail_repeat_the_plan(first_seed):
         if plan.schedule.violations:
             continue
         result, orders, played = simulate(plan, 2), plan.deliveries, played + 1
-        assert result.run_costs == pytest.approx(plan.total_cost, rel=1e-9), seed
+        assert result.replay_costs == pytest.approx(plan.total_cost, rel=1e-9), seed
         assert result.by_product["fill_rate"] == pytest.approx(list(plan.on_time.values())), seed
         assert (result.order_on_time == ~orders.is_late * (orders.given_up == 0)).all(), seed
         assert result.by_line["caught_up"].all(), seed
@@ -82,7 +82,7 @@ def test_the_run_that_comes_first_is_the_safer_one():
 def test_an_order_that_the_plan_keeps_waiting_stays_late():
     problem = shop([Product("A", [4], backorder_cost=3)], [machine("Saw")])
     plan = by_hand(replace(problem, orders=[Order("A", 4, day(0))]), (0, 0, 0, 4, 6, 10))
-    assert simulate(plan, 2).run_costs.tolist() == pytest.approx([2 * 3] * 2)
+    assert simulate(plan, 2).replay_costs.tolist() == pytest.approx([2 * 3] * 2)
 
 
 def test_an_overdue_order_has_no_chance():
@@ -107,7 +107,7 @@ def test_a_parent_waits_for_its_component_and_leaves_the_other_in_stock():
     problem = shop(products, machines, routes, components=parts)
     result = simulate(by_hand(problem, (0, 0, 0, 5, 8, 13), (1, 0, 1, 6, 0, 8)), 4000)
     # Without the lathe, the 4 wheels make 2 carts. 3 carts are owed, and 3 boxes are held.
-    assert set(result.run_costs.round(6)) == {0, 33}
+    assert set(result.replay_costs.round(6)) == {0, 33}
     assert result.cost["mean"] == pytest.approx(33 / 4, abs=2 * result.cost["mean_margin"])
 
 
@@ -129,19 +129,19 @@ def test_a_component_that_is_sold_is_late_for_its_customers_too():
     routes = [Route("Cart", "Bench"), Route("Wheel", "Lathe")]
     problem = shop(products, machines, routes, components=[Component("Cart", "Wheel", 1)])
     plan = by_hand(problem, (0, 0, 0, 4, 0, 4), (1, 0, 1, 2, 0, 4))
-    assert set(simulate(plan, 100).run_costs.round(6)) == {0, 2}
+    assert set(simulate(plan, 100).replay_costs.round(6)) == {0, 2}
 
     # An order that the plan serves before the carts are made gets its wheels first.
     early = replace(problem, orders=[Order("Wheel", 3, day(0))])
     plan = by_hand(early, (0, 0, 0, 4, 8, 12), (1, 0, 1, 2, 0, 4))
-    assert set(simulate(plan, 100).run_costs.round(6)) == {0, 20}
+    assert set(simulate(plan, 100).replay_costs.round(6)) == {0, 20}
 
 
 def test_a_lot_with_a_lead_time_and_a_yield_arrives_after_it_really_was_made():
     product = Product("A", [0, 8, 0], backorder_cost=1, lead_time=1, yield_=0.8)
     problem = shop([product], [down_for_good("Saw", 0.5)])
     result = simulate(by_hand(problem, (0, 0, 0, 8, 0, 20)), 100)
-    assert set(result.run_costs.round(6)) == {0, 16}
+    assert set(result.replay_costs.round(6)) == {0, 16}
     assert result.by_line["carried_mean"][0] == pytest.approx([10 * result.unmet_mean / 8] * 3)
 
 
@@ -185,7 +185,7 @@ def test_a_cost_that_a_rule_gains_is_paid_in_every_replay(monkeypatch):
 
     monkeypatch.setattr(capacity, "costs", costs)
     plan = by_hand(shop([Product("A", [3])], [down_for_good("Saw", 0.5)]), (0, 0, 0, 3, 0, 6))
-    assert set(simulate(plan, 100).run_costs.round(6)) == {2, 23}
+    assert set(simulate(plan, 100).replay_costs.round(6)) == {2, 23}
 
 
 @pytest.mark.slow

@@ -137,7 +137,7 @@ def test_a_plant_that_never_fails_repeats_the_plan():
         [[10, 20, 9, 9]],
         unused_capacity_cost=0.5,
     )
-    assert result.run_costs == pytest.approx(result.schedule.costs.total)
+    assert result.replay_costs == pytest.approx(result.schedule.costs.total)
     assert result.by_period["completion"].tolist() == [1] * 4
     assert result.by_product["fill_rate"] == pytest.approx([32 / 37, 1])
     assert result.by_product["planned_fill_rate"] == pytest.approx([32 / 37, 1])

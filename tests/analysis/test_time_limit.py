@@ -66,7 +66,7 @@ def test_the_outlook_starts_no_batch_that_would_pass_the_limit(monkeypatch, dead
         forecast, "time", SimpleNamespace(monotonic=itertools.count(0, 10).__next__)
     )
     outlook = forecast.forecast(problem, schedule, seconds=100, deadline=deadline)
-    assert outlook.runs == batches * forecast.FEWEST_RUNS
+    assert outlook.replays == batches * forecast.FEWEST_REPLAYS
 
 
 def test_after_a_stop_the_outlook_does_not_take_its_share_of_a_long_limit(monkeypatch):

@@ -10,7 +10,7 @@ import numpy as np
 from mss_xl.analysis.breakdowns.moves import Move, Moves
 from mss_xl.analysis.breakdowns.objective import Objective, Trial
 from mss_xl.analysis.breakdowns.starts import cheaper_on_average, plan_with_reserves
-from mss_xl.analysis.simulation.forecast import EFFORT_PER_SECOND, FEWEST_RUNS
+from mss_xl.analysis.simulation.forecast import EFFORT_PER_SECOND, FEWEST_REPLAYS
 from mss_xl.analysis.simulation.sampling import Purpose, Sampler, playing_effort
 from mss_xl.model.outlook import can_fail, on_time_targets
 from mss_xl.model.schedule import Schedule
@@ -81,7 +81,7 @@ def descend(worker: Worker, start: Schedule, bound: float, seconds: float, seed:
         replays = min(
             each.sampling * effort / sampler.sampling_effort, each.judging * playable, fitting
         )
-        count = int(max(replays, FEWEST_RUNS)) if can_fail(problem) else 1
+        count = int(max(replays, FEWEST_REPLAYS)) if can_fail(problem) else 1
         objective = Objective(problem, count, number, each.strictness)
         search = _LocalSearch(worker, objective, random, number, schedule)
         if not number and seed % 2 == 0:

@@ -271,11 +271,11 @@ class Moves:
             return None
         return model.decisions(answer.values, loads.loads(answer.values))
 
-    def _chances(self, runs: int) -> Floats:
+    def _chances(self, replays: int) -> Floats:
         """The sizes of the sets of worst replays. They vary, so that the solutions vary too."""
         if not can_fail(self._problem):
             return np.ones(1)
-        rarest = 2 / runs if self._objective.late_price.any() else 0.015
+        rarest = 2 / replays if self._objective.late_price.any() else 0.015
         places = (np.arange(TANGENTS) + self._random.random()) / TANGENTS
         return np.append(1, 0.8 * rarest ** (places**1.3))
 

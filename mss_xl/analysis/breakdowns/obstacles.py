@@ -19,7 +19,7 @@ from mss_xl.model.plan import Plan
 from mss_xl.model.quantities import Flags, ratio
 
 MOST_NAMED = 8
-MOST_RUNS = 300
+MOST_REPLAYS = 300
 FULL = 0.97
 """Of a line's time, or of a limit."""
 
@@ -33,7 +33,7 @@ def obstacles(plan: Plan) -> Iterator[Finding]:
     late = planned_late(problem, plan.schedule)
     if plan.outlook:
         sampler = Sampler(problem, plan.schedule, Purpose.OUTLOOK)
-        count = min(outlook.runs, MOST_RUNS, batch_size(sampler))
+        count = min(outlook.replays, MOST_REPLAYS, batch_size(sampler))
         replays = Player(problem, plan.schedule).play(sampler.sample(0, 0, count))
         late = replays.late.mean(axis=2).T
     for p in sorted(missed.tolist(), key=lambda p: outlook.on_time[p] - targets[p])[:MOST_NAMED]:

@@ -119,14 +119,15 @@ class Shortages:
             self._hold_up(program.variables(price.shape, cost=price), tails, 0 * price)
 
     def _tails_of(self, overrun: Floats, weight: Floats) -> Tails:
-        runs = overrun.shape[2]
-        counts = np.unique(np.ceil(self._chances * runs).astype(np.intp))
+        replays = overrun.shape[2]
+        counts = np.unique(np.ceil(self._chances * replays).astype(np.intp))
         worst_first = np.argsort(-overrun, axis=2)
         sums = (
-            np.take_along_axis(values, worst_first, axis=2).cumsum(axis=2)[..., counts - 1] / runs
+            np.take_along_axis(values, worst_first, axis=2).cumsum(axis=2)[..., counts - 1]
+            / replays
             for values in (overrun, weight)
         )
-        return Tails(np.tile(counts / runs, (*overrun.shape[:2], 1)), *sums)
+        return Tails(np.tile(counts / replays, (*overrun.shape[:2], 1)), *sums)
 
     def _hold_up(self, excess: Columns, tails: Tails, catch_up_rate: Floats) -> None:
         self._program.require(

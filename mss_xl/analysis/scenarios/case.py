@@ -3,7 +3,7 @@
 from dataclasses import dataclass, replace
 from typing import Any
 
-from mss_xl.analysis.scenarios.common_runs import ExpectedDifference, has_expected_cost
+from mss_xl.analysis.scenarios.common_replays import ExpectedDifference, has_expected_cost
 from mss_xl.model.findings import Finding, InputError, NoPlanError, PlanningError
 from mss_xl.model.outlook import outlook_or_plan, overall, planned_late, planned_on_time, share_text
 from mss_xl.model.plan import GAP_NOISE, Plan
@@ -203,7 +203,7 @@ class Case:
         on_time, difference = share_text(_expected_on_time(plan)), self.expected_difference
         if self.base is None or difference is None:
             return f"Expect a cost of {amount(self.whole_cost or 0)}, and {on_time} on time."
-        cost = "the same cost, as far as the runs can tell,"
+        cost = "the same cost, as far as the replays can tell,"
         if difference.is_resolved:
             direction = "more" if difference.amount > 0 else "less"
             cost = f"{amount(difference.amount)} {direction} in cost,"

@@ -11,7 +11,7 @@ from typing import TYPE_CHECKING, Any
 from mss_xl.analysis.parallel import run_all
 from mss_xl.analysis.planner import solve
 from mss_xl.analysis.scenarios.case import FIGURES, Case
-from mss_xl.analysis.scenarios.common_runs import with_common_outlooks
+from mss_xl.analysis.scenarios.common_replays import with_common_outlooks
 from mss_xl.analysis.scenarios.repair_curve import (
     freedom_at,
     limits_to_try,

@@ -6,7 +6,7 @@ from threading import Event
 
 import numpy as np
 
-from mss_xl.analysis.simulation.forecast import FEWEST_RUNS
+from mss_xl.analysis.simulation.forecast import FEWEST_REPLAYS
 from mss_xl.analysis.simulation.playback import batches, play_in_batches
 from mss_xl.analysis.simulation.sampling import Purpose, Sampler, Supply, fits
 from mss_xl.model.decisions import decide
@@ -18,7 +18,7 @@ from mss_xl.model.quantities import ratio
 from mss_xl.model.schedule import Schedule
 from mss_xl.plant.failure import Floats
 
-FEWEST_REPLAYS, MOST_REPLAYS = 1500, 20_000
+FEWEST_FOR_RESERVES, MOST_FOR_RESERVES = 1500, 20_000
 MOST_VALUES = 1e7
 EFFORT_PER_SECOND = 6e5
 """What one sample may spend for each second of the time limit: about a tenth of it."""
@@ -35,14 +35,14 @@ class Rooms:
         )
         sampler = Sampler(problem, schedule, Purpose.SERVICE_LEVEL)
         affordable = problem.settings.time_limit * EFFORT_PER_SECOND / sampler.sampling_effort
-        if affordable < FEWEST_REPLAYS / 4:
-            raise InputError([_too_little_time(problem, FEWEST_REPLAYS / 2 / affordable)])
-        most = min(affordable, MOST_VALUES / schedule.lines.work.size, MOST_REPLAYS)
+        if affordable < FEWEST_FOR_RESERVES / 4:
+            raise InputError([_too_little_time(problem, FEWEST_FOR_RESERVES / 2 / affordable)])
+        most = min(affordable, MOST_VALUES / schedule.lines.work.size, MOST_FOR_RESERVES)
         rooms, self.replays = [], 0
-        for outputs in batches(sampler, int(max(most, FEWEST_REPLAYS))):
+        for outputs in batches(sampler, int(max(most, FEWEST_FOR_RESERVES))):
             rooms.append(Supply.of(problem, schedule, outputs).room)
             self.replays += rooms[-1].shape[2]
-            if stop and stop.is_set() and self.replays >= FEWEST_REPLAYS:
+            if stop and stop.is_set() and self.replays >= FEWEST_FOR_RESERVES:
                 break
         self._room = np.dstack(rooms)
 
@@ -69,7 +69,7 @@ def chances_to_finish(problem: Problem, schedule: Schedule, stop: Event) -> tupl
         return rooms.chances(), rooms.replays
     sampler = Sampler(problem, schedule, Purpose.SERVICE_LEVEL)
     affordable = problem.settings.time_limit * EFFORT_PER_SECOND / sampler.effort
-    replays = int(np.clip(affordable, FEWEST_RUNS, MOST_REPLAYS / 4))
+    replays = int(np.clip(affordable, FEWEST_REPLAYS, MOST_FOR_RESERVES / 4))
     result = play_in_batches(sampler, replays, 0, Monitor(stop=stop))
     return result.by_line["completion"], result.runs
 

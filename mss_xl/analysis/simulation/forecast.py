@@ -16,8 +16,8 @@ from mss_xl.model.schedule import Schedule
 
 EFFORT_PER_SECOND = 6e6
 """Counting effort, and not time, makes the figures repeatable."""
-FEWEST_RUNS = 30
-USUAL_RUNS = 600
+FEWEST_REPLAYS = 30
+USUAL_REPLAYS = 600
 LONGEST_OVERRUN = 1.0
 """Seconds. A plant whose fewest replays would pass their time by more gets no outlook."""
 BATCH_SECONDS = 0.08
@@ -27,7 +27,7 @@ def forecast(
     problem: Problem,
     schedule: Schedule,
     seconds: float,
-    most_runs: int = USUAL_RUNS,
+    most_replays: int = USUAL_REPLAYS,
     on_the_mean: Schedule | None = None,
     deadline: float = math.inf,
 ) -> Outlook | None:
@@ -37,18 +37,18 @@ def forecast(
     slower than `seconds` allows for stops at `deadline`, on `time.monotonic`.
     """
     if on_the_mean is None or on_the_mean is schedule:
-        outlook = _outlook(problem, schedule, seconds, most_runs, deadline)
+        outlook = _outlook(problem, schedule, seconds, most_replays, deadline)
         return replace(outlook, on_the_mean=outlook) if outlook and on_the_mean else outlook
     its_deadline = (
         deadline - 0.7 * (deadline - time.monotonic()) if deadline < math.inf else deadline
     )
-    other = _outlook(problem, on_the_mean, 0.3 * seconds, most_runs, its_deadline)
-    outlook = _outlook(problem, schedule, 0.7 * seconds, most_runs, deadline)
+    other = _outlook(problem, on_the_mean, 0.3 * seconds, most_replays, its_deadline)
+    outlook = _outlook(problem, schedule, 0.7 * seconds, most_replays, deadline)
     return outlook and replace(outlook, on_the_mean=other)
 
 
 def _outlook(
-    problem: Problem, schedule: Schedule, seconds: float, most_runs: int, deadline: float
+    problem: Problem, schedule: Schedule, seconds: float, most_replays: int, deadline: float
 ) -> Outlook | None:
     if not can_fail(problem):
         return None
@@ -56,8 +56,8 @@ def _outlook(
         sampler = Sampler(problem, schedule, Purpose.OUTLOOK)
     except InputError:
         return None
-    run_time = sampler.effort / EFFORT_PER_SECOND
-    if FEWEST_RUNS * run_time > seconds + LONGEST_OVERRUN:
+    replay_time = sampler.effort / EFFORT_PER_SECOND
+    if FEWEST_REPLAYS * replay_time > seconds + LONGEST_OVERRUN:
         return None
 
     def stop_at_deadline(_: Progress) -> None:
@@ -67,8 +67,10 @@ def _outlook(
 
     heard = [time.monotonic()]
     monitor = Monitor(stop_at_deadline)
-    runs = int(np.clip(seconds / run_time, FEWEST_RUNS, most_runs))
+    replays = int(np.clip(seconds / replay_time, FEWEST_REPLAYS, most_replays))
     step = int(
-        np.clip(BATCH_SECONDS / run_time, FEWEST_RUNS, max(FEWEST_RUNS, batch_size(sampler)))
+        np.clip(
+            BATCH_SECONDS / replay_time, FEWEST_REPLAYS, max(FEWEST_REPLAYS, batch_size(sampler))
+        )
     )
-    return play_in_batches(sampler, runs, 0, monitor, step).outlook
+    return play_in_batches(sampler, replays, 0, monitor, step).outlook

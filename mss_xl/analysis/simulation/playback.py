@@ -18,10 +18,10 @@ from mss_xl.model.plan import Plan
 from mss_xl.model.problem import Problem
 from mss_xl.model.schedule import Schedule
 
-USUAL_RUNS = 10_000
-FEWEST_RUNS = 2
-MOST_RUNS = 1_000_000
-RUNS_AT_ONCE = 1000
+USUAL_REPLAYS = 10_000
+FEWEST_REPLAYS = 2
+MOST_REPLAYS = 1_000_000
+MOST_AT_ONCE = 1000
 FEWEST_AT_ONCE = 16
 SAMPLED_AT_ONCE = 3_000_000
 EFFORT_AT_ONCE = 1e7
@@ -45,20 +45,20 @@ def simulate(
 
 
 def play(
-    problem: Problem, schedule: Schedule, runs: int | None, seed: int, monitor: Monitor
+    problem: Problem, schedule: Schedule, replays: int | None, seed: int, monitor: Monitor
 ) -> Simulation:
     """Play a schedule against random breakdowns. One without runs is played as period totals."""
     sampler = Sampler(problem, schedule, Purpose.SIMULATE)
-    if runs is None:
-        runs = int(np.clip(round(USUAL_EFFORT / sampler.effort, -2), 100, USUAL_RUNS))
-    _check(runs, seed, min(MOST_RUNS, max(100, int(MOST_EFFORT / sampler.effort))))
-    return play_in_batches(sampler, runs, int(seed), monitor)
+    if replays is None:
+        replays = int(np.clip(round(USUAL_EFFORT / sampler.effort, -2), 100, USUAL_REPLAYS))
+    _check(replays, seed, min(MOST_REPLAYS, max(100, int(MOST_EFFORT / sampler.effort))))
+    return play_in_batches(sampler, replays, int(seed), monitor)
 
 
 def play_in_batches(
-    sampler: Sampler, runs: int, seed: int, monitor: Monitor, step: int | None = None
+    sampler: Sampler, replays: int, seed: int, monitor: Monitor, step: int | None = None
 ) -> Simulation:
-    """Play the sampler's schedule `runs` times, `step` replays at a time.
+    """Play the sampler's schedule so many times, `step` replays at a time.
 
     Plans have common random numbers only if they are played with the same `step`.
     """
@@ -66,13 +66,15 @@ def play_in_batches(
     player = Player(problem, schedule)
     tally = Tally(problem, schedule, player.customers)
     part = max(FEWEST_AT_ONCE, STOCKS_AT_ONCE // (schedule.lots.size + len(problem.orders)))
-    for outputs in batches(sampler, runs, seed, step):
-        for replays in player.play_in_parts(outputs, part):
-            tally.add(replays)
-        monitor.report(Progress(f"Played {tally.count:,} of {runs:,} replays", tally.count / runs))
+    for outputs in batches(sampler, replays, seed, step):
+        for played in player.play_in_parts(outputs, part):
+            tally.add(played)
+        monitor.report(
+            Progress(f"Played {tally.count:,} of {replays:,} replays", tally.count / replays)
+        )
         if monitor.stop.is_set():
             break
-    return Simulation.of(problem, schedule, tally, runs, seed)
+    return Simulation.of(problem, schedule, tally, replays, seed)
 
 
 def batch_size(sampler: Sampler) -> int:
@@ -81,14 +83,14 @@ def batch_size(sampler: Sampler) -> int:
     They are few enough to take little memory, and for a stop to be heard in about a second.
     """
     fitting = min(SAMPLED_AT_ONCE / sampler.size, EFFORT_AT_ONCE / sampler.effort)
-    return int(np.clip(fitting, FEWEST_AT_ONCE, RUNS_AT_ONCE))
+    return int(np.clip(fitting, FEWEST_AT_ONCE, MOST_AT_ONCE))
 
 
-def _check(runs: int, seed: int, most_runs: int) -> None:
+def _check(replays: int, seed: int, most_replays: int) -> None:
     errors = []
-    if not isinstance(runs, Integral) or not FEWEST_RUNS <= runs <= most_runs:
-        remedy = f"For this plan, ask for a whole number from {FEWEST_RUNS} to {most_runs:,}."
-        errors.append(Finding(f"{runs} replays can't be simulated.", remedy))
+    if not isinstance(replays, Integral) or not FEWEST_REPLAYS <= replays <= most_replays:
+        remedy = f"For this plan, ask for a whole number from {FEWEST_REPLAYS} to {most_replays:,}."
+        errors.append(Finding(f"{replays} replays can't be simulated.", remedy))
     if not isinstance(seed, Integral) or seed < 0:
         errors.append(Finding(f"The seed is {seed}.", "It must be a whole number, 0 or more."))
     if errors:
@@ -96,14 +98,14 @@ def _check(runs: int, seed: int, most_runs: int) -> None:
 
 
 def batches(
-    sampler: Sampler, runs: int, seed: int = 0, step: int | None = None
+    sampler: Sampler, replays: int, seed: int = 0, step: int | None = None
 ) -> Iterator[list[LineOutput]]:
     """Sample the lines' output, `step` replays at a time.
 
     Each has its own random numbers, whatever the cores.
     """
     step = step or batch_size(sampler)
-    sizes = [min(step, runs - done) for done in range(0, runs, step)]
+    sizes = [min(step, replays - done) for done in range(0, replays, step)]
     threads = min(core_count(), MOST_THREADS)
     with ThreadPoolExecutor(threads) as pool:
         for first in range(0, len(sizes), threads):

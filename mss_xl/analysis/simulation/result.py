@@ -20,7 +20,7 @@ from mss_xl.plant.failure import Floats
 if TYPE_CHECKING:
     import pandas as pd
 
-ENOUGH_RUNS = 1000
+ENOUGH_REPLAYS = 1000
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -46,7 +46,7 @@ class Simulation:
     """For each of them: the chance that all of it is on time."""
     cost: dict[str, float]
     """`planned`, `mean`, and the 5–95% range `p05` and `p95`."""
-    run_costs: Floats
+    replay_costs: Floats
     """The cost of each replay."""
     unmet_mean: float
     """Units owed at the end."""
@@ -55,7 +55,7 @@ class Simulation:
 
     @classmethod
     def of(
-        cls, problem: Problem, schedule: Schedule, tally: Tally, runs_wanted: int, seed: int
+        cls, problem: Problem, schedule: Schedule, tally: Tally, replays_wanted: int, seed: int
     ) -> Simulation:
         costs = np.concatenate(tally.costs)
         return cls(
@@ -69,10 +69,10 @@ class Simulation:
             deliveries=tally.deliveries,
             order_on_time=tally.on_time / len(costs),
             cost=_cost(schedule, costs),
-            run_costs=costs,
+            replay_costs=costs,
             unmet_mean=float(tally.unmet.mean),
             unmet_mean_margin=float(tally.unmet.margin),
-            warnings=tuple(_warnings(problem, schedule, tally, len(costs), runs_wanted)),
+            warnings=tuple(_warnings(problem, schedule, tally, len(costs), replays_wanted)),
         )
 
     @property
@@ -82,7 +82,7 @@ class Simulation:
             on_time=self.by_product["fill_rate"],
             cost_margin=self.cost["mean_margin"],
             on_time_margin=self.by_product["fill_rate_margin"],
-            runs=self.runs,
+            replays=self.runs,
             order_on_time=self.order_on_time,
         )
 
@@ -148,48 +148,50 @@ class Simulation:
         ]
 
 
-def _by_period(schedule: Schedule, tally: Tally, runs: int) -> dict[str, Floats]:
+def _by_period(schedule: Schedule, tally: Tally, replays: int) -> dict[str, Floats]:
     return {
         "work": schedule.work,
-        **_of_work(tally.capacity, tally.completed / runs, tally.caught_up / runs, runs),
-        "carried_mean": tally.carried.sum(axis=0) / runs,
+        **_of_work(tally.capacity, tally.completed / replays, tally.caught_up / replays, replays),
+        "carried_mean": tally.carried.sum(axis=0) / replays,
     }
 
 
-def _by_line(schedule: Schedule, tally: Tally, runs: int) -> dict[str, Floats]:
-    chances = tally.line_completed / runs, tally.line_caught_up / runs
+def _by_line(schedule: Schedule, tally: Tally, replays: int) -> dict[str, Floats]:
+    chances = tally.line_completed / replays, tally.line_caught_up / replays
     return {
         "work": schedule.lines.work,
-        **_of_work(tally.line_capacity, *chances, runs),
-        "carried_mean": tally.carried / runs,
-        "catch_up_overtime": tally.catch_up / runs,
+        **_of_work(tally.line_capacity, *chances, replays),
+        "carried_mean": tally.carried / replays,
+        "catch_up_overtime": tally.catch_up / replays,
     }
 
 
 def _of_work(
-    capacity: Moments, completion: Floats, caught_up: Floats, runs: int
+    capacity: Moments, completion: Floats, caught_up: Floats, replays: int
 ) -> dict[str, Floats]:
     return {
         "capacity_mean": capacity.mean,
         "capacity_mean_margin": capacity.margin,
         "capacity_std": capacity.std,
         "completion": completion,
-        "completion_margin": chance_margin(completion, runs),
+        "completion_margin": chance_margin(completion, replays),
         "caught_up": caught_up,
-        "caught_up_margin": chance_margin(caught_up, runs),
+        "caught_up_margin": chance_margin(caught_up, replays),
     }
 
 
-def _by_product(problem: Problem, schedule: Schedule, tally: Tally, runs: int) -> dict[str, Floats]:
+def _by_product(
+    problem: Problem, schedule: Schedule, tally: Tally, replays: int
+) -> dict[str, Floats]:
     demand = problem.arrays.demand
     total = np.where(demand.any(axis=1), demand.sum(axis=1), 1)
     return {
         "planned_fill_rate": planned_on_time(problem, schedule),
         "fill_rate": np.clip(1 - tally.late.mean / total, 0, 1),
         "fill_rate_margin": tally.late.margin / total,
-        "ever_late": tally.ever_late / runs,
-        "ever_late_margin": chance_margin(tally.ever_late / runs, runs),
-        "lost_mean": tally.lost / runs + schedule.decisions.lost.sum(axis=1),
+        "ever_late": tally.ever_late / replays,
+        "ever_late_margin": chance_margin(tally.ever_late / replays, replays),
+        "lost_mean": tally.lost / replays + schedule.decisions.lost.sum(axis=1),
     }
 
 
@@ -208,12 +210,12 @@ def _cost(schedule: Schedule, costs: Floats) -> dict[str, float]:
 
 
 def _warnings(
-    problem: Problem, schedule: Schedule, tally: Tally, runs: int, runs_wanted: int
+    problem: Problem, schedule: Schedule, tally: Tally, replays: int, replays_wanted: int
 ) -> list[Finding]:
     warnings = [
         Finding(
             f"{product.name} may never be late, but breakdowns make it late in {late:,.0f} of "
-            f"{runs:,} replays.",
+            f"{replays:,} replays.",
             "Give it an On-time target, or a Safety stock.",
             problem.place("backorders", product.name),
         )
@@ -226,9 +228,11 @@ def _warnings(
         )
         if late and not may_be_late and not is_late_in_plan
     ]
-    if runs < runs_wanted:
-        warnings.append(Finding(f"Stopped on request, after {runs:,} of {runs_wanted:,} replays."))
-    if runs < ENOUGH_RUNS:
-        message = f"With only {runs} replays the figures are rough."
-        warnings.append(Finding(message, f"Ask for {ENOUGH_RUNS:,} replays or more."))
+    if replays < replays_wanted:
+        warnings.append(
+            Finding(f"Stopped on request, after {replays:,} of {replays_wanted:,} replays.")
+        )
+    if replays < ENOUGH_REPLAYS:
+        message = f"With only {replays} replays the figures are rough."
+        warnings.append(Finding(message, f"Ask for {ENOUGH_REPLAYS:,} replays or more."))
     return warnings

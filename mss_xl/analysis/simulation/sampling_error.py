@@ -16,11 +16,11 @@ class Moments:
         self._sum, self._squares = np.zeros_like(self._origin), np.zeros_like(self._origin)
         self._count = 0
 
-    def add(self, runs: Floats) -> None:
-        offsets = runs - self._origin
+    def add(self, replays: Floats) -> None:
+        offsets = replays - self._origin
         self._sum += offsets.sum(axis=0)
         self._squares += (offsets**2).sum(axis=0)
-        self._count += len(runs)
+        self._count += len(replays)
 
     @property
     def mean(self) -> Floats:
@@ -36,9 +36,9 @@ class Moments:
         return Z * self.std / np.sqrt(self._count)
 
 
-def chance_margin(chance: Floats, runs: int) -> Floats:
+def chance_margin(chance: Floats, replays: int) -> Floats:
     """The margin of a chance: to the far end of Wilson's interval, which holds at 0% and 100%."""
-    pull = Z**2 / runs
+    pull = Z**2 / replays
     centre = (chance + pull / 2) / (1 + pull)
     half_width = np.sqrt(pull * chance * (1 - chance) + pull**2 / 4) / (1 + pull)
     return np.abs(centre - chance) + half_width

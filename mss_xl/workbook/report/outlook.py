@@ -80,7 +80,7 @@ def basis(plan: Plan) -> str:
     problem, outlook = plan.problem, plan.outlook
     if outlook is None:
         return "Simulate shows what to expect, or a longer Time limit does."
-    means = f"Expected figures are means of {counted(outlook.runs, 'replay')} of the plan."
+    means = f"Expected figures are means of {counted(outlook.replays, 'replay')} of the plan."
     if not plans_for_breakdowns(problem):
         return means
     text = f"Expect a cost of about {about(outlook.expected_cost, outlook.cost_margin)} in all."

@@ -177,7 +177,7 @@ def _cost_bands(page: Page, simulation: Simulation, frame: Area) -> Chart:
 
     The first and the last band are open, so that one rare replay doesn't squeeze the rest.
     """
-    costs = simulation.run_costs
+    costs = simulation.replay_costs
     edges = _round_edges(*np.quantile(costs, [0.005, 0.995]))
     shares = np.bincount(np.digitize(costs, edges), minlength=len(edges) + 1) / len(costs)
     labels = [money(float(costs.mean()))]

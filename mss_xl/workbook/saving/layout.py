@@ -107,7 +107,8 @@ def _set_printing(sheet: ResultSheet, grid: Grid) -> None:
     order = ("tabColor", "outlinePr", "pageSetUpPr")
     ensure(grid.part("sheetPr"), "pageSetUpPr", order).set("fitToPage", "1")
     if not (margins := grid.part("pageMargins")).attrib:
-        margins.attrib.update(dict.fromkeys(("left", "right", "top"), "0.45") | {"bottom": "0.55"})
+        margins.attrib.update(dict.fromkeys(("left", "right", "top"), "0.45"))
+        margins.set("bottom", "0.55")
         margins.attrib.update(dict.fromkeys(("header", "footer"), "0.3"))
         ensure(grid.part("headerFooter"), "oddFooter", ["oddHeader", "oddFooter"]).text = _FOOTER
     facing = "landscape" if sheet.landscape else "portrait"

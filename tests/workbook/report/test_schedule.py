@@ -69,7 +69,7 @@ def fills(sheet, name):
 
 def test_an_order_at_risk_is_marked_unless_it_is_late_anyway():
     chances = np.array([0.5, 0.95, 0.0])
-    outlook = Outlook(100, np.array([0.6, 0]), runs=100, order_on_time=chances)
+    outlook = Outlook(100, np.array([0.6, 0]), replays=100, order_on_time=chances)
     sheet = sheets_of(outlook=outlook)["Orders"]
     [marked] = [area for area, style in sheet.styles if style.fill == theme.FULL]
     assert (sheet.rows[marked.top - 1][0], *sheet.values(marked)) == ("A1", 0.5)

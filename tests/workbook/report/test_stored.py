@@ -116,6 +116,7 @@ def test_a_workbook_that_was_never_solved_says_so():
 
 @pytest.mark.parametrize("own_demand", [DEMAND, None])
 @pytest.mark.parametrize("periods", [("2031-01-06", "2031-01-13"), ("Dec 31", "Jan 32"), (52, 1)])
+@pytest.mark.usefixtures("searches_in_threads")
 def test_a_plan_for_demand_from_a_file_keeps_that_demand(own_demand, periods):
     text = "Product;Period;Quantity\nBolt;{0};5\nNut;{0};1\nNut;{1};70\n".format(*periods)
     export = parse_csv(text.encode(), "export.csv", "Demand")

@@ -5,8 +5,8 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from mss_xl.analysis.simulation.forecast import EFFORT_PER_SECOND, FEWEST_RUNS
-from mss_xl.analysis.simulation.playback import USUAL_RUNS, batch_size, play_in_batches
+from mss_xl.analysis.simulation.forecast import EFFORT_PER_SECOND, FEWEST_REPLAYS
+from mss_xl.analysis.simulation.playback import USUAL_REPLAYS, batch_size, play_in_batches
 from mss_xl.analysis.simulation.sampling import Purpose, Sampler
 from mss_xl.analysis.simulation.sampling_error import Moments
 from mss_xl.model.monitor import Monitor, Progress
@@ -25,15 +25,15 @@ def with_common_outlooks(plans: Sequence[Plan], monitor: Monitor) -> list[Plan]:
         return list(plans)
     seconds = min(SHARE_OF_TIME * plans[0].problem.settings.time_limit, MOST_SECONDS)
     effort = max(sampler.effort for sampler in samplers.values())
-    runs = int(np.clip(seconds * EFFORT_PER_SECOND / effort, FEWEST_RUNS, USUAL_RUNS))
+    replays = int(np.clip(seconds * EFFORT_PER_SECOND / effort, FEWEST_REPLAYS, USUAL_REPLAYS))
     step, replayed = min(map(batch_size, samplers.values())), {}
     for number, (plan, sampler) in enumerate(samplers.items()):
         monitor.report(
             Progress("Playing all plans against the same breakdowns", number / len(samplers))
         )
-        result = play_in_batches(sampler, runs, 0, Monitor(stop=monitor.stop), step)
+        result = play_in_batches(sampler, replays, 0, Monitor(stop=monitor.stop), step)
         replayed[plan] = replace(
-            plan, outlook=replace(result.outlook, common_costs=result.run_costs)
+            plan, outlook=replace(result.outlook, common_costs=result.replay_costs)
         )
     return [replayed.get(plan, plan) for plan in plans]
 
@@ -55,7 +55,7 @@ class ExpectedDifference:
         outlooks = [each.outlook for each in (plan, base) if each.outlook]
         margin = float(np.linalg.norm([outlook.cost_margin for outlook in outlooks]))
         costs = [outlook.common_costs for outlook in outlooks if outlook.common_costs is not None]
-        # A stop can leave plans with different numbers of runs.
+        # A stop can leave plans with different numbers of replays.
         if len(costs) == 2 and len(costs[0]) == len(costs[1]):
             paired = Moments(0.0)
             paired.add(costs[0] - costs[1])
