@@ -160,10 +160,12 @@ class Parameters:
     share_for_rough_cut: float = 0.1
     """With the two before it: of the time limit. The last two are for where totals don't tell."""
     seconds_for_both_searches: float = 4.0
-    """With less, a solve with orders by the day or a released plan leaves out the totals."""
+    """With less, the totals are left out wherever a search of runs would begin beside them."""
     run_heats: tuple[float, ...] = 1.0, 0.45, 0.2
+    guided_heat: float = 0.08
+    """For a start from totals or an earlier plan, whose shape is worth keeping."""
     last_heat: float = 0.025
-    """With the one before it: temperatures, as shares of what a setup costs."""
+    """With the two before it: temperatures, as shares of what a setup costs."""
     warming: float = 1.6
     first_moves_per_run: float = 1000
     moves_to_melt: float = 1200

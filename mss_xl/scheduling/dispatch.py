@@ -2,7 +2,6 @@
 
 import itertools
 import math
-from collections.abc import Iterator
 from dataclasses import replace
 
 import numpy as np
@@ -58,31 +57,39 @@ def runnable(problem: Problem, decisions: Decisions) -> Schedule:
 
     The result may still break a rule, such as a product that may never be late.
     """
-    if len(decisions.maintenance) != len(problem.maintenance):
-        parts = decisions.lots, decisions.loads, decisions.lost, decisions.closing
-        decisions = decide(problem, *parts)
-    for schedule in _tries(problem, decisions):
-        if not schedule.violations:
-            break
-    return schedule
-
-
-def _tries(problem: Problem, decisions: Decisions) -> Iterator[Schedule]:
-    if decisions.runs is not None or not problem.is_sequenced:
-        yield evaluate(problem, laid_out(problem, decisions))
-    worklist = worklist_of(problem, decisions)
-    in_order = _with_late_given_up(problem, timed(problem, worklist))
-    if problem.requirements.is_component[problem.order_book.due.product].any():
-        parents_first = replace(worklist, first_call=0 * worklist.first_call)
-        other = _with_late_given_up(problem, timed(problem, parents_first))
-        in_order = other if other.beats(None if in_order.violations else in_order) else in_order
-    yield in_order
+    schedule = in_order(problem, decisions)
+    if not schedule.violations:
+        return schedule
+    decisions = _with_every_job(problem, decisions)
     opened = overtime_worked(problem, decisions)
     for _ in range(ROUNDINGS):
         cut = _Dispatcher(problem, decisions, opened).decisions()
-        yield _with_late_given_up(problem, cut)
+        if not (schedule := _with_late_given_up(problem, cut)).violations:
+            break
         decisions = rounded(problem.totals, _within_max_stock(problem, replace(cut, runs=None)))
         opened = problem.capacity.clock.work
+    return schedule
+
+
+def in_order(problem: Problem, decisions: Decisions) -> Schedule:
+    """The same lots as timed runs, in the decisions' own order. They may not fit."""
+    decisions = _with_every_job(problem, decisions)
+    may_hold = decisions.runs is not None or not problem.is_sequenced
+    if may_hold and not (schedule := evaluate(problem, laid_out(problem, decisions))).violations:
+        return schedule
+    worklist = worklist_of(problem, decisions)
+    schedule = _with_late_given_up(problem, timed(problem, worklist))
+    if problem.requirements.is_component[problem.order_book.due.product].any():
+        parents_first = replace(worklist, first_call=0 * worklist.first_call)
+        other = _with_late_given_up(problem, timed(problem, parents_first))
+        return other if other.beats(None if schedule.violations else schedule) else schedule
+    return schedule
+
+
+def _with_every_job(problem: Problem, decisions: Decisions) -> Decisions:
+    if len(decisions.maintenance) == len(problem.maintenance):
+        return decisions
+    return decide(problem, decisions.lots, decisions.loads, decisions.lost, decisions.closing)
 
 
 def _within_max_stock(problem: Problem, totals: Decisions) -> Decisions:

@@ -19,7 +19,7 @@ from mss_xl.planning.portfolio.update import Update
 from mss_xl.planning.portfolio.worker import Worker
 from mss_xl.planning.rates.highest import highest_rates
 from mss_xl.plant.failure import Floats
-from mss_xl.scheduling.dispatch import first_plan, runnable
+from mss_xl.scheduling.dispatch import first_plan, in_order, runnable
 from mss_xl.scheduling.preparing import annealer
 from mss_xl.scheduling.worklist import timed, worklist_of
 
@@ -32,17 +32,19 @@ TO_FINISH = 0.03
 
 
 def improve_runs(
-    worker: Worker, start: Schedule | None, known: Update, *, seed: int, proves: bool
+    worker: Worker, start: Decisions | None, known: Update, *, seed: int, proves: bool
 ) -> None:
     """Search from `start`, which came from good totals or an earlier plan, or else from scratch.
 
+    Its lots need not fit: annealing makes room for them with less harm than cutting them does.
     `known` is the best plan and bound so far. If it `proves`, it also looks for a bound.
     """
     problem, worker.best = worker.problem, known.schedule
     worker.prove_shortfall(known.shortfall_bound)
-    search, plan = _RunSearch(worker, seed), worker.offer((start or first_plan(problem)).decisions)
+    first = in_order(problem, start) if start else first_plan(problem)
+    search, plan = _RunSearch(worker, seed, start is not None), worker.offer(first.decisions)
     if annealer():
-        plan = search.begin(plan, is_guided=start is not None)
+        plan = search.begin(plan)
     is_covered = known.cost_bound is not None and worker.shortfall <= known.shortfall_covered
     if proves and not is_covered:
         _prove_for_totals(worker, worker.shortfall if worker.best else 0.0)
@@ -63,7 +65,8 @@ def improved(
     worker = _StoppableWorker(problem, seconds, lambda update: None, parameters)
     worker.stop = stop or threading.Event()
     first = runnable(problem, start)
-    improve_runs(worker, first, Update(0), seed=0, proves=False)
+    known = Update(0, None if first.violations else first)
+    improve_runs(worker, start, known, seed=0, proves=False)
     return worker.best or first
 
 
@@ -78,9 +81,10 @@ class _StoppableWorker(Worker):
 class _RunSearch:
     """The objective and the operators, for the driver."""
 
-    def __init__(self, worker: Worker, seed: int) -> None:
+    def __init__(self, worker: Worker, seed: int, is_guided: bool) -> None:
         self._worker, self._problem, self._tuning = worker, worker.problem, worker.parameters
         self._random = np.random.default_rng([self._tuning.seed, seed])
+        self._heats = (self._tuning.guided_heat,) * is_guided + self._tuning.run_heats
         self._moves, self._moves_at_gain, self._in_vain = 0.0, 0.0, 0
         self._seconds_per_move, self._to_finish = EFFORT_PER_MOVE, TO_FINISH
 
@@ -114,16 +118,14 @@ class _RunSearch:
 
     def operators(self) -> list[driver.Operator[Schedule]]:
         reheats: list[driver.Operator[Schedule]] = [
-            partial(self._reheat, heat) for heat in self._tuning.run_heats
+            partial(self._reheat, heat) for heat in self._heats
         ]
         return reheats + [self._change_loads] * bool(self._problem.arrays.adjustable)
 
-    def begin(self, start: Schedule, is_guided: bool) -> Schedule:
+    def begin(self, start: Schedule) -> Schedule:
         """A short first cooling, so that there is soon a good plan to keep."""
-        tuning = self._tuning
-        heat = min(tuning.run_heats) if is_guided else max(tuning.run_heats)
-        moves = tuning.first_moves_per_run * _size(start)
-        found = self._anneal(start.decisions, heat, min(moves, self._moves_left() / 3))
+        moves = self._tuning.first_moves_per_run * _size(start)
+        found = self._anneal(start.decisions, self._heats[0], min(moves, self._moves_left() / 3))
         return start if self.gain(found, start) is None else found
 
     def _moves_left(self) -> float:
@@ -178,11 +180,16 @@ class _RunSearch:
         heat = max(heat, 2 * tuning.last_heat)
         step = math.ceil(moves / np.clip(moves / MOVES_IN_A_SWEEP, FEWEST_SWEEPS, MOST_SWEEPS))
         step, began, tried, done = min(step, 20 * MOVES_IN_A_SWEEP), worker.now(), 0, 0.0
+        count = min(step, MOVES_IN_A_SWEEP)
         while done < 1 and (not tried or worker.seconds_left > 0):
-            annealing.sweep(step, heat * (tuning.last_heat / heat) ** done, done)
-            tried += step
-            done = max(tried / moves, (worker.now() - began) / seconds)
-            worker.spend(step * EFFORT_PER_MOVE)
+            annealing.sweep(count, heat * (tuning.last_heat / heat) ** done, done)
+            worker.spend(count * EFFORT_PER_MOVE)
+            tried, spent = tried + count, max(worker.now() - began, 1e-9)
+            done = max(tried / moves, spent / seconds)
+            # Faults get their prices between sweeps, so slow moves must not leave too few of those.
+            count = math.ceil(min(step, tried / spent * seconds / FEWEST_SWEEPS))
+            if count < step:
+                worker.cut_short()
         self._moves, self._seconds_per_move = self._moves + tried, (worker.now() - began) / tried
         return worker.offer(timed(problem, annealing.result))
 

@@ -2,13 +2,15 @@
 
 Period totals are planned first, since they give the bound and a good start. Then the runs are
 put in order and timed, and searched for the time that is left. Totals know neither the days of
-orders nor a released plan. Where those count, one search of runs begins at once, beside them.
+orders nor a released plan, and are slow to find for a large plant. In those cases, one search of
+runs begins at once, beside them.
 """
 
 import math
 import time
 from dataclasses import replace
 from functools import partial
+from typing import NamedTuple
 
 from mss_xl.model.decisions import Decisions
 from mss_xl.model.findings import NoPlanError
@@ -39,7 +41,7 @@ def solve(
     if initial:
         stages.start_from(initial)
     with Pool(problem, [], stages.race.seconds_left, parameters) as pool:
-        rough = stages.plan_totals(initial, pool)
+        rough = stages.plan_totals(pool)
         ending = rough.ended_by if rough else "time limit"
         if searches_runs(problem) and not stages.race.meets_target():
             is_stopped = ending == "request" or monitor.stop.is_set()
@@ -62,10 +64,19 @@ def searches_runs(problem: Problem) -> bool:
     return problem.is_sequenced or problem.stability.applies
 
 
-def _totals_mislead(problem: Problem) -> bool:
-    """Whether Optimize must search runs, since the best totals can make a poor plan."""
-    is_beyond_totals = problem.stability.applies or len(problem.order_book.due.wall) > 0
-    return is_beyond_totals and problem.settings.method == "optimize"
+def _totals_mislead(problem: Problem, parameters: Parameters) -> bool:
+    """Whether Optimize must search runs, since the totals that it finds can make a poor plan."""
+    has_days = len(problem.order_book.due.wall) > 0
+    is_large = problem.routing.fixed_lot.size > parameters.most_setups_to_round
+    misleads = problem.stability.applies or has_days or (is_large and problem.is_timed)
+    return misleads and problem.settings.method == "optimize"
+
+
+class _Start(NamedTuple):
+    """Totals or an earlier plan: as it was made, and as much of it as the lines can run."""
+
+    wished: Decisions
+    runnable: Schedule
 
 
 class _Stages:
@@ -77,12 +88,12 @@ class _Stages:
         self._problem, self._monitor, self._parameters = problem, monitor, parameters
         self._threads = threads or core_count()
         self.race = Race(problem, monitor)
-        self._starts: list[Schedule] = []
+        self._starts: list[_Start] = []
         self._proven, self._has_tried = Update(0), False
 
     def start_from(self, decisions: Decisions) -> None:
-        self._starts.append(runnable(self._problem, decisions))
-        self.race.note(Update(0, self._starts[-1]))
+        self._starts.append(_Start(decisions, runnable(self._problem, decisions)))
+        self.race.note(Update(0, self._starts[-1].runnable))
 
     def make_first_plan(self) -> None:
         """Without a search, so that even an instant stop has something to keep.
@@ -97,20 +108,21 @@ class _Stages:
         if not (best := self.race.best) or best.shortfall:
             self.race.note(Update(0, first_plan(self._problem)))
 
-    def plan_totals(self, initial: Decisions | None, pool: Pool) -> Plan | None:
+    def plan_totals(self, pool: Pool) -> Plan | None:
         """None if they would be no guide, or if none were found."""
         problem, monitor = self._problem, self._monitor
-        totals = problem
+        totals, earlier = problem, next(iter(self._starts), None)
         if searches_runs(problem):
             if not self._are_totals_a_guide():
                 return None
-            if _totals_mislead(problem):
-                pool.start(self._search(next(iter(self._starts), None), seed=0, proves=False))
+            if _totals_mislead(problem, self._parameters):
+                pool.start(self._search(earlier and earlier.wished, seed=0, proves=False))
             spent = time.monotonic() - monitor.start_time()
             seconds = spent + self._parameters.share_for_totals * self.race.seconds_left
             settings = replace(problem.settings, time_limit=seconds)
             totals = replace(problem.totals, settings=settings, released=())
             monitor = replace(monitor, report=partial(self._report, pool))
+        initial = earlier and earlier.runnable.decisions
         try:
             rough = totals_solver.solve(totals, monitor, self._threads, self._parameters, initial)
         except NoPlanError as error:
@@ -132,20 +144,23 @@ class _Stages:
         """The workers begin with each start in turn, from the best."""
         is_quick = self._problem.settings.method == "three-phase"
         workers = 1 if is_quick else min(self._threads, MOST_WORKERS)
-        starts: list[Schedule | None] = [*self._starts] or [None]
-        if self._starts and self._starts[-1].beats(self._starts[0]):
-            starts.reverse()
-        more = workers - len(pool.running)
-        if pool.started and self._starts:  # the first search has taken any earlier plan
-            best, totals = self.race.best, self._starts[-1]
-            starts = [best if self._problem.stability.applies else totals]
-            more = max(more, best is totals)
+        ranked = self._starts
+        if ranked and ranked[-1].runnable.beats(ranked[0].runnable):
+            ranked = ranked[::-1]
+        more, best = workers - len(pool.running), self.race.best
+        if pool.started and ranked:  # the first search has taken any earlier plan
+            ranked = self._starts[-1:]
+            more = max(more, best is ranked[0].runnable)
+        starts: list[Decisions | None] = [start.wished for start in ranked] or [None]
+        starts += [start.runnable.decisions for start in ranked]
+        if pool.started and best and self._problem.stability.applies:
+            starts = [best.decisions]
         for number in range(more):
             pool.start(self._search(starts[number % len(starts)], pool.started, number == more - 1))
         self.make_first_plan()
         return self.race.follow(pool)
 
-    def _search(self, start: Schedule | None, seed: int, proves: bool) -> Search:
+    def _search(self, start: Decisions | None, seed: int, proves: bool) -> Search:
         known = replace(self._proven, schedule=self.race.best)
         return partial(improve_runs, start=start, known=known, seed=seed, proves=proves)
 
@@ -157,7 +172,7 @@ class _Stages:
         """Whether planning period totals first is worth its share of the time."""
         problem, many = self._problem, self._parameters.many_routes_per_product
         is_short = self.race.seconds_left < self._parameters.seconds_for_both_searches
-        if is_short and _totals_mislead(problem):
+        if is_short and _totals_mislead(problem, self._parameters):
             return False
         if not problem.changeovers or problem.settings.method == "three-phase":
             return True

@@ -93,7 +93,7 @@ def _start(
         and _is_planned_for(problem, rows, decisions)
         and not _makes_orders_later(problem, schedule, earlier)
     )
-    decisions = decisions if schedule.violations else schedule.decisions
+    decisions = schedule.decisions if is_whole and not schedule.violations else decisions
     return Start(decisions, schedule, still_holds, is_released, search_row(problem) in rows)
 
 
