@@ -1,8 +1,10 @@
 """The cells of a spreadsheet file. python-calamine gives the values, of any of its formats."""
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from datetime import date, datetime, time, timedelta
+from functools import lru_cache
+from itertools import compress
 from typing import Any
 
 from python_calamine import CalamineError, CalamineWorkbook, CellError, SheetTypeEnum
@@ -28,8 +30,6 @@ from mss_xl.workbook.reading.xlsx.package import Package
 Report = Callable[[float], None]
 
 _ROWS_AT_ONCE = 4096
-_NO_KEYS = frozenset((bool, CellError))
-"""TRUE equals 1, so it can't be looked up among numbers."""
 _LEAP_DAY_THAT_WAS_NOT = datetime(1900, 3, 1)
 
 
@@ -60,7 +60,7 @@ def _sheet(book: CalamineWorkbook, name: str, marks: Marks | None, report: Repor
     margin: DenseRow = [None] * (page.start[1] if page.start else 0)
     rows = page.iter_rows(preserve_errors=True, empty_as_none=True) if page.start else ()
     for number, row in enumerate(rows, 1):
-        if row.count(None) < len(row):
+        if any(row) or row.count(None) < len(row):
             values.rows[number] = margin + seen.of(row)
         if number % _ROWS_AT_ONCE == 0:
             seen.clear()
@@ -92,42 +92,61 @@ def _top(book: CalamineWorkbook, package: Package, name: str) -> dict[tuple[int,
     return dict(values.cells())
 
 
-class _Values(dict[Any, Value | None]):
-    """Most cells of an export repeat an earlier one, and then share its memory."""
+class _Values(dict[str, str | None]):
+    """Most texts of an export repeat an earlier one, and then share its memory."""
 
     def of(self, row: list[Any]) -> DenseRow:
-        if _NO_KEYS.isdisjoint(map(type, row)):
-            return list(map(self.__getitem__, row))
-        return [
-            v if type(v) is bool else ErrorValue(v.value) if type(v) is CellError else self[v]
-            for v in row
-        ]
+        texts, numbers, others = _by_kind(tuple(map(type, row)))
+        for index in texts:
+            row[index] = self[row[index]]
+        if not math.isfinite(sum(compress(row, numbers))):
+            others = range(len(row))
+        for index in others:
+            row[index] = _converted(row[index])
+        return row
 
-    def __missing__(self, cell: Any) -> Value | None:
-        value: Value | None
-        if type(cell) is float:
-            value = cell if math.isfinite(cell) else ErrorValue("#NUM!")
-        elif type(cell) is str or cell is None:
-            value = cell or None
-        elif isinstance(value := as_value(cell), datetime) and isinstance(cell, date):
-            is_early = value < _LEAP_DAY_THAT_WAS_NOT
-            value = max(value - timedelta(1), EXCEL_EPOCH) if is_early else value
-        self[cell] = value
-        return value
+    def __missing__(self, text: str) -> str | None:
+        self[text] = text or None
+        return text or None
+
+
+@lru_cache(maxsize=1024)
+def _by_kind(kinds: tuple[type, ...]) -> tuple[list[int], list[bool], Sequence[int]]:
+    """The indices of a row's texts, whether each cell is a number, and the rest to convert."""
+    plain = str, float, bool, type(None)
+    return (
+        [index for index, kind in enumerate(kinds) if kind is str],
+        [kind is float for kind in kinds],
+        [index for index, kind in enumerate(kinds) if kind not in plain],
+    )
+
+
+def _converted(cell: Any) -> Value | None:
+    if isinstance(cell, date):
+        value = _moment(cell)
+        return value if value >= _LEAP_DAY_THAT_WAS_NOT else max(value - timedelta(1), EXCEL_EPOCH)
+    if isinstance(cell, CellError):
+        return ErrorValue(cell.value)
+    if isinstance(cell, float):
+        return cell if math.isfinite(cell) else ErrorValue("#NUM!")
+    return cell if cell is None or isinstance(cell, bool) else as_value(cell)
+
+
+def _moment(day: date) -> datetime:
+    """Kept to the second."""
+    if not isinstance(day, datetime):
+        return datetime(day.year, day.month, day.day)
+    if not (day.microsecond or day.tzinfo):
+        return day
+    is_later = day.microsecond >= 500_000 and day.year < 9999
+    return day.replace(microsecond=0, tzinfo=None) + timedelta(seconds=is_later)
 
 
 def as_value(cell: str | int | date | time | timedelta) -> Value | None:
     """A cell of a library as one of ours. Times are kept to the second."""
     match cell:
-        case datetime(microsecond=0, tzinfo=None):
-            return cell
-        case datetime():
-            moment = cell.replace(tzinfo=None)
-            return moment.replace(microsecond=0) + timedelta(
-                seconds=moment.microsecond >= 500_000 and moment.year < 9999
-            )
         case date():
-            return datetime.combine(cell, time())
+            return _moment(cell)
         case time():
             return as_value(datetime.combine(EXCEL_EPOCH, cell))
         case timedelta():

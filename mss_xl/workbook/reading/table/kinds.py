@@ -193,7 +193,8 @@ class Kinds:
             return False
         if not column.is_text or column.header in _PROSE:
             return False
-        short = [kind for kind in column.kinds[:_MOST_KINDS] if len(kind.split()) < 4]
+        kinds = (text_of(value) for value in set(column.values) if value)
+        short = [kind for kind in kinds if len(kind.split()) < 4]
         short = [k for k in short if column.header not in words.NOTE or k in words.CANCELLED]
         return any(self._is_over(kind) or totals.is_total(kind) for kind in short)
 

@@ -56,7 +56,7 @@ class Unknown:
         """Whether it has flags or a few labels, by which some rows may not be meant."""
         sheet, header = self.table.schema.name, column.header
         if column.has_dates:
-            is_unknown = header and header not in _UNDERSTOOD and EMPTY in column.kinds
+            is_unknown = header and header not in _UNDERSTOOD and None in column.values
             return bool(is_unknown) and sheet in (*_ORDERS, "Components", "Routes")
         if sheet not in (*_AMOUNTS, *_RULES) or len(column.sample) > FEW:
             return False

@@ -49,7 +49,7 @@ class Marks:
             if ends := list(filter(None, map(_last_cell, piece.split(b"</row>")))):
                 last_row = max(last_row, int(ends[-1][2]))
                 width = max(width, *(column_number(a.decode()) for a in {end[1] for end in ends}))
-            self._has_formulas |= bool(re.search(mark + b"f[ >]", piece))
+            self._has_formulas |= b"f" in piece and bool(re.search(mark + b"f[ >]", piece))
             self._has_units |= any(style in piece for style in styles)
             if not piece.endswith(b"</row>"):  # These come after the rows.
                 self._is_filtered |= b"filterColumn" in piece
