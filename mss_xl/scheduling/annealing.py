@@ -66,6 +66,7 @@ class Annealing:
     def sweep(self, moves: int, heat: float, done: float) -> None:
         """Try so many moves. `heat` is the temperature, and `done` the share of the cooling."""
         self._reweigh(done)
+        self._list_troubled()
         metropolis.sweep(self._state, moves, heat * self.lot_cost)
 
     def _set_prices(self, problem: Problem) -> None:
@@ -100,6 +101,13 @@ class Annealing:
         sums.unkept_price = 100 * by_product.max()
         setup_times = np.append(state.changeovers.time, problem.routing.setup_time)
         sums.time_price = 0.3 * self.lot_cost / _mean_of_positive([setup_times], 1.0)
+
+    def _list_troubled(self) -> None:
+        state = self._state
+        penalty = state.stock[KEPT].penalty.sum(axis=1) + state.products[KEPT].penalty
+        np.add.at(penalty, state.routes.product, state.lots[KEPT].penalty.sum(axis=1))
+        troubled = np.flatnonzero(penalty > 0)
+        state.troubled[: len(troubled)], self._sums.troubled = troubled, len(troubled)
 
     def _reweigh(self, done: float) -> None:
         is_last, sums = done > 1 - LAST_SHARE, self._sums

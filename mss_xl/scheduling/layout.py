@@ -67,7 +67,7 @@ class Layout:
         idle = problem.settings.unused_capacity_cost * (problem.capacity.length * rates).sum()
         sums = table(
             **dict.fromkeys(["cost", "shortfall", "penalty", "best_cost", "best_shortfall"], 0.0),
-            **dict.fromkeys(["faults", "cells", "lots", "products", "stamp"], 0),
+            **dict.fromkeys(["faults", "cells", "lots", "products", "stamp", "troubled"], 0),
             **dict.fromkeys(["is_spoilt", "is_backward"], 0),
             **dict.fromkeys(
                 ["shortfall_price", "lateness_price", "time_price", "tie_price", "unkept_price"],
@@ -89,6 +89,7 @@ class Layout:
         return State(
             sums=sums,
             touched=np.zeros((3, max(cells.size, lots.size)), dtype=np.int64),
+            troubled=np.zeros(len(problem.products), dtype=np.int64),
             routes=self._routes(),
             steps=steps,
             uses=uses,

@@ -19,6 +19,7 @@ from mss_xl.analysis.replanning.new_order import (
     with_order,
     without_more_overtime,
 )
+from mss_xl.analysis.replanning.release import new_rows
 from mss_xl.analysis.replanning.start import Earlier, rows_of, starting_plan
 from mss_xl.analysis.simulation.forecast import forecast
 from mss_xl.model.decisions import Decisions
@@ -26,11 +27,12 @@ from mss_xl.model.deliveries import deliveries
 from mss_xl.model.evaluate import evaluate
 from mss_xl.model.findings import Finding, InputError, NoPlanError
 from mss_xl.model.monitor import Monitor, Progress
+from mss_xl.model.named import named
 from mss_xl.model.outlook import can_fail
 from mss_xl.model.plan import Plan
 from mss_xl.model.problem import Problem
 from mss_xl.model.ranges import POSITIVE
-from mss_xl.model.schedule import Schedule
+from mss_xl.model.schedule import Schedule, shortfall_tolerance
 from mss_xl.model.validation.factory import Names
 from mss_xl.model.validation.values import is_number
 from mss_xl.scheduling import solver
@@ -189,7 +191,7 @@ class _Search:
 
     def offer(self, place: int, schedule: Schedule, seconds: float) -> Offer:
         due, problem, chance = self._dues[place], self._problem(place), None
-        without = self._cost_without(schedule, seconds)
+        without = self._cost_without(problem, schedule, seconds)
         outlook = forecast(problem, schedule, seconds, deadline=time.monotonic() + seconds)
         if outlook and outlook.order_on_time is not None:
             own = deliveries(problem, schedule).order == len(problem.orders) - 1
@@ -202,14 +204,14 @@ class _Search:
             chance,
         )
 
-    def _cost_without(self, schedule: Schedule, seconds: float) -> float:
-        """The trials may have found savings that have nothing to do with the order."""
-        base, lost = self._base, self._base.timed.decisions.lost
-        start = replace(schedule.decisions, lost=lost)
-        found = improved(base.problem, start, seconds, self._monitor.stop)
-        return (
-            min(found.costs.total, base.total_cost) if found.beats(base.timed) else base.total_cost
-        )
+    def _cost_without(self, problem: Problem, schedule: Schedule, seconds: float) -> float:
+        """The cost of this plan without the order: the trials may have found other savings too."""
+        base, rows = self._base, new_rows(problem, named(Plan.of(problem, schedule)))
+        start = replace(schedule.decisions, lost=base.timed.decisions.lost)
+        found = improved(replace(base.problem, released=rows), start, seconds, self._monitor.stop)
+        most = base.timed.shortfall + shortfall_tolerance(base.timed.shortfall)
+        is_as_good = not found.violations and found.shortfall <= most
+        return min(found.costs.total if is_as_good else math.inf, base.total_cost)
 
     def _earliest(
         self, firm: Problem, low: int, later: float, with_overtime: bool = True

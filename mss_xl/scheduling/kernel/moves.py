@@ -19,6 +19,7 @@ from mss_xl.scheduling.kernel.edits import (
     chance,
     give,
     insert,
+    nearest,
     remove,
     round_down,
     round_up,
@@ -299,10 +300,31 @@ def _recall(state: State, number: int, t: int) -> None:
 
 
 @internal
+def _change_a_lot_of(state: State, product: int) -> None:
+    number = any_route(state, state.products[TRIAL, product].first_route)
+    route, t = state.routes[number], below(state.lines.shape[2])
+    place, there = 0, state.lots[TRIAL, number, t].quantity
+    if there > 0 and route.last_step > route.first_step:
+        cell = cell_of(state, state.steps[route.first_step], t)
+        place = nearest(state, cell, route.first_step, 0)
+        if place == NONE:
+            return
+        there = state.runs[TRIAL, cell, place].quantity
+    if there > 0 and chance(0.5):
+        _transfer(state, number, t, place, there)
+    else:
+        _resize(state, number, t, place, there)
+
+
+@internal
 def propose(state: State) -> None:
     """One random move. It may leave the plan as it is."""
     sums, periods, kind = state.sums[0], state.lines.shape[2], np.random.random()
     sums.is_backward = chance(0.5)
+    # Among hundreds of products, chance alone would seldom pick the last few that are in trouble.
+    if sums.troubled and chance(0.08):
+        _change_a_lot_of(state, state.troubled[below(sums.troubled)])
+        return
     if sums.has_gaps and chance(0.15):
         _reopen(state, below(state.lines.shape[1]), below(periods))
         return

@@ -28,6 +28,8 @@ class State(NamedTuple):
     """One record: the totals, the prices, and how many rows of `touched` are in use."""
     touched: Indices
     """The cells, lots and products that the trial has changed."""
+    troubled: Indices
+    """The products that have a fault, or are short or late. `sums` says how many."""
     routes: Table
     """The problem's, and one more for each product whose sales may be lost."""
     steps: Table
