@@ -12,7 +12,7 @@ from tests.tutorial import BOOK, DOCS, enter, follow
 
 NUMBER = r"(\d[\d,.]*\d|\d)"
 SEARCHED = 0.25
-"""How far a figure may be off that comes from random runs, or from a search on a busy computer."""
+"""How far a figure may be off that comes from replays, or from a search on a busy computer."""
 
 
 def numbers(texts):
