@@ -11,6 +11,7 @@ from tests.factories.checker import Audit
 from tests.factories.enumeration import cheapest
 from tests.factories.tiny import tiny_factory, varied_factory
 from tests.factories.workbooks import known_optima
+from tests.seeds import sweep
 from tests.small_problems import small_problem
 
 
@@ -20,7 +21,7 @@ def assert_same_optimum(found, expected):
         assert found[:2] == pytest.approx(expected[:2], abs=1e-4)
 
 
-@pytest.mark.parametrize("seed", range(25))
+@pytest.mark.parametrize("seed", sweep(range(25)))
 def test_enumeration_the_direct_milp_and_the_checker_agree(seed):
     problem = (varied_factory if seed % 2 else tiny_factory)(seed)
     listed, solved = cheapest(problem), optimum(problem)
@@ -31,7 +32,7 @@ def test_enumeration_the_direct_milp_and_the_checker_agree(seed):
         assert (audit.shortfall, audit.cost) == pytest.approx((shortfall, cost), abs=1e-4)
 
 
-@pytest.mark.parametrize("seed", range(10))
+@pytest.mark.parametrize("seed", sweep(range(10)))
 def test_a_plant_without_routes_keeps_its_optimum(seed):
     problem = small_problem(seed)
     assert_same_optimum(cheapest(problem), exhaustive.cheapest(problem))

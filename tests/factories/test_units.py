@@ -23,7 +23,10 @@ UNITS = {
 
 
 @pytest.mark.parametrize("units", UNITS.values(), ids=UNITS)
-@pytest.mark.parametrize(("solver", "seed"), [("highs", 203), ("highs", 211), ("cbc", 226)])
+@pytest.mark.parametrize(
+    ("solver", "seed"),
+    [("highs", 203), pytest.param("highs", 211, marks=pytest.mark.slow), ("cbc", 226)],
+)
 def test_the_same_optimum_is_proven(units, solver, seed, searches_in_threads):
     problem = tiny_factory(seed)
     problem = replace(problem, settings=replace(problem.settings, solver=solver, time_limit=300))

@@ -8,6 +8,7 @@ import pytest
 from mss_xl import read_workbook
 from tests import exhaustive
 from tests.every_load_milp import cheapest_by_milp
+from tests.seeds import sweep
 from tests.small_problems import small_problem
 
 
@@ -26,7 +27,7 @@ def test_known_optima(cases, name, search):
     assert (best.shortfall, best.cost) == pytest.approx(known, abs=1e-4)
 
 
-@pytest.mark.parametrize("seed", range(16))
+@pytest.mark.parametrize("seed", sweep(range(16)))
 @pytest.mark.parametrize("max_shortfall", [None, 9])
 def test_the_search_and_the_milp_agree(seed, max_shortfall):
     problem = small_problem(seed)
