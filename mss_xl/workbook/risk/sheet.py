@@ -84,7 +84,7 @@ def _periods(page: Page, simulation: Simulation, frame: Area) -> Chart:
             Column("Average capacity", figures["capacity_mean"], units),
             Column("±", margins, _margin(margins)),
             Column("Standard deviation", figures["capacity_std"], units),
-            Column("Average work carried on", figures["carried_mean"], units),
+            Column("Average work carried on", figures["carried_mean"], units, span=2),
         ]
     if level:
         columns.append(Column("Service level", [level] * len(names), PERCENT))
