@@ -111,6 +111,12 @@ TOPICS = (
         "Multiply the quantities by it.",
     ),
     Topic(
+        Words("probab wahrscheinlich likelihood", "chance"),
+        "Demand, Receipts",
+        When.NOT_ALL_ONE,
+        "says that some rows are not certain",
+    ),
+    Topic(
         Words("expir verfall haltbar péremption caduc best~before use~by", "mhd"),
         "Opening stock",
         When.HAS_PASSED,

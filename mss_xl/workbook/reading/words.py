@@ -111,10 +111,12 @@ OPEN_AMOUNT = Words(
 )
 REST = OPEN_AMOUNT | Words(
     "delivered geliefert livré entregad consegnat received reçu recibid shipped invoiced billed "
-    "confirmed bestätigt cancel reject fulfilled dispatched despatched"
+    "confirmed bestätigt cancel reject fulfilled dispatched despatched",
+    "desp",
 )
 HELD = Words(
-    "alloca reserv committ availab verfügbar disponib block gesperrt quarantin damaged", "free frei"
+    "alloca reserv committ availab verfügbar disponib block gesperrt quarantin damaged promised",
+    "free frei",
 )
 ID = Words("", "id")
 YES = {"yes", "y", "true", "1", "x", "ja", "j", "oui", "si", "sí", "sim", "tak", "да", "✓"}
@@ -224,7 +226,8 @@ CANCELLED = Words(
     "gesperrt bloqu blocca quarantin expired on~hold withdrawn zrušen peruu makuler atšauk töröl "
     "außer~betrieb out~of~service decommission virtual~location sperrlager "
     "отмен 取消 キャンセル 취소",
-    "void voided iptal hold draft quote quotation angebot lost loekz",
+    "void voided iptal hold draft quote quotation angebot lost loekz dead restocked quar dnp "
+    "purrqs",
 )
 DONE = Words(
     "closed complet shipped delivered received invoiced billed fulfilled dispatched erledigt "

@@ -42,6 +42,12 @@ _NO_FIGURE |= Words(
     "op find stufe",
 )
 _NO_PART = words.TIME | words.MEASURE | words.PACK.but(Words("packed")) | words.LIMIT
+_OWN = words.NOTE | Words(
+    "scratch helper hilfs planner responsib owner drawing zeichnung colour color region sales~rep "
+    "thickness width height co2 last~year cost~cent kostenstelle",
+    "my mine our own mein meine check score tool mould mold gang csr abc",
+)
+"""Headers that say that a column is the user's own, or only describes its rows."""
 _CODE = re.compile(r"[A-Z\d][A-Z\d_/-]{0,3}")
 
 
@@ -55,6 +61,8 @@ class Unknown:
     def sorts_rows(self, column: ListColumn) -> bool:
         """Whether it has flags or a few labels, by which some rows may not be meant."""
         sheet, header = self.table.schema.name, column.header
+        if header in _OWN:
+            return False
         if column.has_dates:
             is_unknown = header and header not in _UNDERSTOOD and None in column.values
             return bool(is_unknown) and sheet in (*_ORDERS, "Components", "Routes")
@@ -98,7 +106,7 @@ class Unknown:
         is_time = sheet == "Shifts" or time_unit_in(split_unit(header)[1])
         neutral = {"0", EMPTY} if is_time else {"0", "1", EMPTY}
         is_flag = len(column.sample) < 3 and set(column.kinds) <= neutral
-        if header in _NO_FIGURE or is_flag:
+        if header in _NO_FIGURE or header in _OWN or is_flag:
             return False
         if sheet not in _AMOUNTS:
             return sheet in _RULES
