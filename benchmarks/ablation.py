@@ -1,6 +1,6 @@
 """What each search and move adds: every family of plants, with each of them left out in turn.
 
-python -m benchmarks.ablation [--effort N] [--seeds N] [--only TEXT]
+python -m benchmarks.ablation [--effort N] [--seeds N] [--only TEXT] [--without NAME ...]
 
 Optimize's two searches run one after the other, on a clock that counts effort and not seconds. So
 the figures are the same on a busy computer. Each says by how much the cost beyond the unavoidable
@@ -86,13 +86,14 @@ def best_of(plans: list[Schedule | None]) -> Schedule:
     return min(filter(None, plans), key=lambda plan: (plan.shortfall, plan.costs.total))
 
 
-def losses(problem: Problem) -> dict[str, float | None]:
+def losses(problem: Problem, names: list[str] | None) -> dict[str, float | None]:
     """By part: the share by which the cost rises without it. None if the shortfall does."""
     searches, watched = (improve_on_three_phases, prove), (Watched(), Watched())
     plans = list(map(searched, [problem] * 2, searches, watched))
     best, found = best_of(plans), {}
     beyond = best.costs.total - unavoidable_cost(problem, best.shortfall)
-    for name in sorted(watched[0].asked | watched[1].asked):
+    asked = watched[0].asked | watched[1].asked
+    for name in sorted(asked & set(names or asked)):
         without = Parameters(left_out=frozenset({name}))
         other = best_of(
             [
@@ -112,12 +113,16 @@ def main() -> None:
     )
     parser.add_argument("--seeds", type=int, default=3, help="plants of each family")
     parser.add_argument("--only", default="", help="only the families whose name contains this")
+    parser.add_argument("--without", nargs="+", metavar="NAME", help="only these parts")
     options, cells = parser.parse_args(), {}
     families = [family for family in FAMILIES if options.only in family]
     for family in families:
         plants = map(FAMILIES[family], range(FIRST_SEED, FIRST_SEED + options.seeds))
-        limit = {"time_limit": options.effort, "solver": "highs"}
-        runs = [losses(replace(p, settings=replace(p.settings, **limit))) for p in plants]
+        limit = {"time_limit": options.effort}
+        runs = [
+            losses(replace(p, settings=replace(p.settings, **limit)), options.without)
+            for p in plants
+        ]
         for name in sorted({name for run in runs for name in run}):
             own = [run[name] for run in runs if name in run]
             cells[name, family] = "short" if None in own else f"{fmean(own):+.2%}"

@@ -24,6 +24,7 @@ from mss_xl.analysis.replanning.start import (
 from mss_xl.analysis.service_level import plan_for_service_level
 from mss_xl.analysis.simulation.forecast import USUAL_REPLAYS, forecast
 from mss_xl.model.decisions import Decisions
+from mss_xl.model.evaluate import evaluate
 from mss_xl.model.findings import Finding, NoPlanError
 from mss_xl.model.monitor import Monitor, Progress
 from mss_xl.model.outlook import Outlook, can_fail, overall, plans_for_breakdowns
@@ -77,6 +78,7 @@ def solve(problem: Problem, monitor: Monitor | None = None, *, initial: Earlier 
             raise
         findings = diagnose(problem, monitor, time.monotonic() - began, is_proven=False)
         raise NoPlanError(findings or error.findings) from None
+    plan = _with_runs_joined(plan)
     if start and start.still_holds:
         plan = kept_unless_beaten(plan, problem, start, for_choice)
     replays, deadline = MOST_REPLAYS if is_for_breakdowns else USUAL_REPLAYS, began + limit
@@ -159,6 +161,17 @@ def _plan_for_breakdowns(
     if start.ended_by == "request":
         return start
     return plan_for_breakdowns(start, seconds_left(), watched, thread_share.get())
+
+
+def _with_runs_joined(plan: Plan) -> Plan:
+    """The search splits a run to say which parts it waits for. The floor need not see that."""
+    decisions = plan.schedule.decisions
+    if decisions.runs is None or len(runs := decisions.runs.joined()) == len(decisions.runs):
+        return plan
+    joined = evaluate(plan.problem, replace(decisions, runs=runs))
+    return (
+        plan if plan.schedule.beats(joined) or joined.violations else replace(plan, schedule=joined)
+    )
 
 
 def _less_on_time(problem: Problem, outlook: Outlook | None) -> Iterator[Finding]:

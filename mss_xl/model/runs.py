@@ -39,6 +39,18 @@ class Runs:
         line, period, step, job = table[:, :4].T.astype(np.intp)
         return cls(line, period, step, job, *table[:, 4:].T.copy())
 
+    def joined(self) -> "Runs":
+        """The same work, with one run wherever a line goes straight on at the same pace."""
+        duration, goes_on = self.end - self.start, self.makes & ~self.opens_period
+        goes_on[1:] &= (self.step[1:] == self.step[:-1]) & np.isclose(self.start[1:], self.end[:-1])
+        paces = duration[1:] * self.quantity[:-1], duration[:-1] * self.quantity[1:]
+        goes_on[1:] &= np.isclose(*paces, rtol=1e-9, atol=0) & (paces[0] > 0)
+        rows, into = self.rows[~goes_on], np.cumsum(~goes_on) - 1
+        runs = Runs.of(rows)
+        np.add.at(runs.quantity, into[goes_on], self.quantity[goes_on])
+        np.maximum.at(runs.end, into, self.end)
+        return runs
+
     def __len__(self) -> int:
         return len(self.line)
 

@@ -30,6 +30,7 @@ from mss_xl.scheduling.dispatch import dispatched, first_plan
 from mss_xl.scheduling.search import improved
 from tests.analysis.plants import as_plan
 from tests.scheduling.factories import timed_factory
+from tests.seeds import sweep
 
 pytestmark = pytest.mark.usefixtures("searches_in_threads")
 WEEKS = [Period(f"W{t + 1}") for t in range(3)]
@@ -132,7 +133,7 @@ def test_a_later_order_must_save_the_delay_cost(settings, expected):
     assert lots(mss_xl.solve(replace(problem, products=[chair]))) == expected
 
 
-@pytest.mark.parametrize("seed", range(40))
+@pytest.mark.parametrize("seed", sweep(range(40)))
 def test_a_delay_is_priced_exactly_where_an_order_gets_later(seed):
     problem = timed_factory(seed)
     first = first_plan(problem)

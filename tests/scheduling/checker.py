@@ -312,7 +312,8 @@ class TimedAudit(Audit):
         if n and points[n - 1][0] == t:
             _, earlier, lower = points[n - 1]
             moment -= (moment - earlier) * max(level - units, 0) / (level - lower)
-        return max(moment, self.hours.spans[t][0], self.hours.begin)
+        # What comes with a period is there just after its midnight, and so on its first day.
+        return max(moment, self.hours.spans[t][0] + 1e-4, self.hours.begin)
 
 
 def _beyond(there, first, last):

@@ -6,7 +6,8 @@ import pytest
 
 from mss_xl import Component, Machine, Problem, Product, Route, Settings
 from mss_xl.model.decisions import decide
-from mss_xl.scheduling.dispatch import first_plan, runnable
+from mss_xl.model.runs import Runs
+from mss_xl.scheduling.dispatch import first_plan, in_order, runnable
 from tests.scheduling.factories import timed_factory, weeks
 
 
@@ -32,6 +33,22 @@ def test_a_lot_that_finds_its_lines_full_waits_whole_for_the_next_period():
     )
     found = runs_for(problem, [[40, 0], [40, 0]])
     assert (found.violations, found.lots.tolist()) == ((), [[40, 0], [0, 40]])
+
+
+def test_runs_that_go_straight_on_at_one_pace_are_joined():
+    """The third is slower, the fourth follows a pause, and the last is in another period."""
+    times = [(0, 4, 0, 2), (0, 6, 2, 5), (0, 1, 5, 6), (0, 1, 7, 8), (1, 1, 8, 9)]
+    runs = Runs.of([(0, t, 0, -1, units, start, end) for t, units, start, end in times]).joined()
+    assert runs.rows[:, 4:].tolist() == [[10, 0, 5], [1, 5, 6], [1, 7, 8], [1, 8, 9]]
+
+
+def test_lots_that_do_not_fit_are_kept_whole_for_the_search():
+    products = [Product("A", [60, 0], backorder_cost=1)]
+    problem = Problem([Machine("Cut")], products, weeks(2), Settings(period_length=40))
+    decisions = decide(problem, [[60, 0]], [[1, 1]])
+    whole = in_order(problem, decisions)
+    assert (whole.lots.tolist(), bool(whole.violations)) == ([[60, 0]], True)
+    assert runnable(problem, decisions).lots.tolist() == [[40, 20]]
 
 
 def test_parts_are_not_piled_up_for_a_parent_that_is_cut():

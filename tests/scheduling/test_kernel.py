@@ -13,6 +13,7 @@ from mss_xl.scheduling.dispatch import first_plan
 from mss_xl.scheduling.worklist import timed, worklist_of
 from tests.scheduling.checker import TimedAudit
 from tests.scheduling.factories import timed_factory
+from tests.seeds import sweep
 
 HEATS = 5, 2, 1, 0.5, 0.2, 0.1, 0.05, 0.02
 
@@ -36,7 +37,7 @@ def beside_a_released_plan(seed):
 
 
 @pytest.mark.parametrize("factory", [timed_factory, beside_a_released_plan])
-@pytest.mark.parametrize("seed", range(60))
+@pytest.mark.parametrize("seed", sweep(range(60)))
 def test_a_plan_that_the_kernel_holds_valid_is_so_at_its_price(annealing, seed, factory):
     plans = passed_plans(annealing, seed, factory=factory)
     for problem, cost, shortfall, is_valid, schedule in plans:
