@@ -4,22 +4,19 @@ python -m benchmarks.robustness [furniture] [mixed] [tablets] [wide] [--seeds N]
 
 `furniture` and `mixed` run on one core, where the system allows that. `furniture` needs
 MSS_XL_FAULTS, and `tablets` MSS_XL_FACTORIES. With `--long`, each plan of `mixed` and `tablets` is
-compared with that of a solve of so many seconds, on all cores.
+compared with that of a solve of so many seconds, on all the cores that it is given.
 """
 
 import argparse
 import os
+import sys
 import tempfile
-from collections.abc import Iterator
-from contextlib import contextmanager
 from dataclasses import replace
 from pathlib import Path
 
-import psutil
-
 from benchmarks.factory_instances import grown, mixed, wide
 from benchmarks.files import write_input
-from benchmarks.runs import command, table
+from benchmarks.runs import command, one_core, table
 from mss_xl import Plan, Problem, read_workbook, solve
 from mss_xl.model.monitor import Monitor
 from mss_xl.scheduling.preparing import prepare
@@ -28,18 +25,6 @@ from tests.factories.checker import Audit
 FIRST_SEED = 100
 FURNITURE_BEST_KNOWN = 135_843
 HEADER = ["Plant", "Cost", "Owed at the end", "Bound", "Proven gap", "Time", "Over the long solve"]
-
-
-@contextmanager
-def one_core() -> Iterator[None]:
-    """The workers inherit it. A Mac has no way to ask for that."""
-    process = psutil.Process()
-    cores = process.cpu_affinity() if hasattr(process, "cpu_affinity") else None
-    if cores:
-        process.cpu_affinity(cores[:1])
-    yield
-    if cores:
-        process.cpu_affinity(cores)
 
 
 def planned(problem: Problem, seconds: float = 10) -> Plan:
@@ -72,10 +57,11 @@ def furniture(options: argparse.Namespace) -> str:
 
 def mixed_factories(options: argparse.Namespace) -> str:
     rows = []
-    for seed in range(FIRST_SEED, FIRST_SEED + options.seeds):
+    for seed in range(options.first, options.first + options.seeds):
         with one_core():
             plan = planned(problem := mixed(seed))
         rows.append(row(f"Seed {seed}, {len(problem.products)} products", plan, options.long))
+        print(*rows[-1], sep="; ", file=sys.stderr)
     return table(HEADER, rows)
 
 
@@ -110,6 +96,7 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("parts", nargs="*", help=f"any of {', '.join(PARTS)}; by default all")
     parser.add_argument("--seeds", type=int, default=10, help="how many mixed factories")
+    parser.add_argument("--first", type=int, default=FIRST_SEED, help="the first of their seeds")
     parser.add_argument("--long", type=float, default=0, metavar="S", help="the long solve's limit")
     options = parser.parse_args()
     prepare(Monitor())

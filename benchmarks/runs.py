@@ -4,6 +4,8 @@ import contextlib
 import subprocess
 import sys
 import time
+from collections.abc import Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -62,6 +64,18 @@ def megabytes_with_children(process: psutil.Process) -> float:
             with contextlib.suppress(psutil.Error):
                 total += member.memory_info().rss
     return total / 1e6
+
+
+@contextmanager
+def one_core() -> Iterator[None]:
+    """The workers inherit it. A Mac has no way to ask for that."""
+    process = psutil.Process()
+    cores = process.cpu_affinity() if hasattr(process, "cpu_affinity") else None
+    if cores:
+        process.cpu_affinity(cores[:1])
+    yield
+    if cores:
+        process.cpu_affinity(cores)
 
 
 def table(header: list[str], rows: list[list[str]]) -> str:

@@ -16,7 +16,7 @@ import pandas as pd
 
 from benchmarks.changeover_milp import fix_and_optimize
 from benchmarks.factories import BEST_KNOWN, FIRST_SEED, fresh_processes
-from benchmarks.runs import command, run, table
+from benchmarks.runs import command, one_core, run, table
 from benchmarks.schedule_instances import MONDAY, with_families
 from mss_xl import Monitor, Plan, Problem, read_workbook
 from mss_xl.planning.parameters import DEFAULTS
@@ -67,6 +67,8 @@ def care(folder: Path, options: argparse.Namespace) -> str:
     for (name, problem), baseline in zip(problems.items(), baselines, strict=True):
         own, best, most_stock = PUBLISHED[name]
         short = [priced(run(problem, time_limit=seconds).plan, best) for seconds in (2, 10)]
+        with one_core():
+            short.append(priced(run(problem, time_limit=10).plan, best))
         timed = replace(problem, settings=replace(problem.settings, time_limit=options.long))
         long = [
             solver.solve(timed, parameters=replace(DEFAULTS, seed=FIRST_SEED + seed))
@@ -82,7 +84,8 @@ def care(folder: Path, options: argparse.Namespace) -> str:
             [name, f"{own:,}", f"{best:,}", milp, *short, *figures, ", ".join(beyond) or "No"]
         )
     header = ["Plant", "The firm's", "Best published", f"Fix-and-optimize, {options.long:g} s"]
-    header += ["2 s", "10 s", f"{options.long:g} s, by seed", "Proven gap", "Beyond their limits"]
+    header += ["2 s", "10 s", "10 s, one core", f"{options.long:g} s, by seed", "Proven gap"]
+    header += ["Beyond their limits"]
     return table(header, rows)
 
 
