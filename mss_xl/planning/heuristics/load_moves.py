@@ -1,9 +1,7 @@
 """Neighbourhoods in which loads change: each frees a part of a plan, and solves it afresh."""
 
 import itertools
-import math
 from collections.abc import Callable, Iterator
-from dataclasses import replace
 from functools import cached_property
 from typing import Any
 
@@ -13,11 +11,10 @@ from mss_xl.model.rules.loads import LoadOptions
 from mss_xl.model.schedule import Schedule
 from mss_xl.planning.bounds.relaxation import Relaxation
 from mss_xl.planning.formulation.load_options import group_options, nearby_options
-from mss_xl.planning.formulation.patterns import pattern_of, pattern_owners
+from mss_xl.planning.formulation.patterns import pattern_of
 from mss_xl.planning.heuristics.bottleneck import Bottleneck
-from mss_xl.planning.heuristics.load_descent import by_flexibility
 from mss_xl.planning.heuristics.parts import random_window
-from mss_xl.planning.heuristics.repair import fit_outline, repair, settle
+from mss_xl.planning.heuristics.repair import fit_outline, repair
 from mss_xl.planning.heuristics.restricted import RestrictedProblem
 from mss_xl.planning.portfolio.worker import Worker
 from mss_xl.planning.rates.highest import HighestRates
@@ -58,20 +55,13 @@ class LoadMoves:
             return []
         if self._is_hard and len(plant.line_names) > 1:
             return [self.free_machines]
-        first = [] if plant.is_parallel else [self.move_bottleneck, self.repeat_descent]
-        return [*first, self.free_periods, self.free_products, self.free_machines, self.nudge_loads]
+        first = [] if plant.is_parallel else [self.move_bottleneck]
+        return [*first, self.free_periods, self.free_machines, self.nudge_loads]
 
     def free_periods(self, best: Schedule, size: float) -> bool:
         """Free all setups and changes in a few periods."""
         window = self._window(3 * size)
         return self._solve_relaxed(best, window, window)
-
-    def free_products(self, best: Schedule, size: float) -> bool:
-        """Free the setups of a few products and the changes of a few machines, in many periods."""
-        window = self._window(20 * math.sqrt(size))
-        products = self._some(len(best.lots), 2 * size)[pattern_owners(self._problem)[0], None]
-        machines = self._some(len(best.loads), 4 * size)[:, None]
-        return self._solve_relaxed(best, products & window, machines & window)
 
     def nudge_loads(self, best: Schedule, size: float) -> bool:
         """Choose among nearby loads, which change in the periods in which they do now."""
@@ -114,21 +104,6 @@ class LoadMoves:
                 self._worker, bottleneck.outline(answer.values), self._highest, self._effort
             )
         return answer.finished
-
-    def repeat_descent(self, best: Schedule, size: float) -> bool:
-        """Put a few machines back to their highest loads, and lower all again in a new order."""
-        problem = self._problem
-        raised = self._some(len(best.loads), 2 * size)[:, None]
-        loads = np.where(raised, self._highest.loads, best.loads)
-        schedule = self._worker.offer(replace(best.decisions, loads=loads))
-        if schedule.violations:
-            loads = np.where(self._window(6 * size), self._highest.loads, best.loads)
-            schedule = self._worker.offer(replace(best.decisions, loads=loads))
-        rank = np.argsort(by_flexibility(problem)) * self._random.lognormal(0, 0.7, len(loads))
-        if not schedule.violations:
-            settle(self._worker, schedule, np.argsort(rank).tolist())
-        # No size is too hard for this move, so let its size wander.
-        return bool(self._random.integers(5) < 3)
 
     @cached_property
     def _relaxation(self) -> Relaxation:
