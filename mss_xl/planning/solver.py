@@ -140,8 +140,6 @@ class Race:
     def follow(self, pool: Pool) -> Ending:
         settings = self._problem.settings
         replay = Replay(min(pool.started, 2), settings.gap_target, self._incumbent.floor)
-        for worker in set(range(pool.started)) - pool.running:
-            replay.add(worker, Update(0, is_last=True))
         for update in self._known:
             replay.incumbent.add(update)
             replay.incumbent.three_phase_done = True

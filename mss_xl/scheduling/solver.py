@@ -46,6 +46,9 @@ def solve(
         if searches_runs(problem) and not stages.race.meets_target():
             is_stopped = ending == "request" or monitor.stop.is_set()
             ending = "request" if is_stopped else stages.search_runs(pool)
+        # A stop on the target takes only what every solve of this input would have heard by then.
+        for _, update in pool.hear(0) if ending != "gap target" else ():
+            stages.race.note(update)
     if searches_runs(problem) or not stages.race.best:
         stages.make_first_plan()
 
@@ -121,7 +124,7 @@ class _Stages:
             seconds = spent + self._parameters.share_for_totals * self.race.seconds_left
             settings = replace(problem.settings, time_limit=seconds)
             totals = replace(problem.totals, settings=settings, released=())
-            monitor = replace(monitor, report=partial(self._report, pool))
+            monitor = replace(monitor, report=self._report)
         initial = earlier and earlier.runnable.decisions
         try:
             rough = totals_solver.solve(totals, monitor, self._threads, self._parameters, initial)
@@ -131,8 +134,6 @@ class _Stages:
             ):
                 raise
             return None
-        finally:
-            self._take_in(pool)
         self._proven = _proven_by(rough, problem)
         self.race.note(self._proven)
         self.start_from(rough.schedule.decisions)
@@ -141,20 +142,21 @@ class _Stages:
         return rough
 
     def search_runs(self, pool: Pool) -> Ending:
-        """The workers begin with each start in turn, from the best."""
+        """The workers begin with each start in turn, from the best.
+
+        If one is under way with the earlier plan, the others take the totals, unless changing
+        a lot has a price.
+        """
         is_quick = self._problem.settings.method == "three-phase"
         workers = 1 if is_quick else min(self._threads, MOST_WORKERS)
-        ranked = self._starts
-        if ranked and ranked[-1].runnable.beats(ranked[0].runnable):
-            ranked = ranked[::-1]
-        more, best = workers - len(pool.running), self.race.best
-        if pool.started and ranked:  # the first search has taken any earlier plan
-            ranked = self._starts[-1:]
-            more = max(more, best is ranked[0].runnable)
+        ranked, more = self._starts, workers - pool.started
+        if not pool.started:
+            is_better = bool(ranked) and ranked[-1].runnable.beats(ranked[0].runnable)
+            ranked = ranked[::-1] if is_better else ranked
+        elif not self._problem.stability.replanning_cost:
+            ranked, more = ranked[-1:], max(more, 1)
         starts: list[Decisions | None] = [start.wished for start in ranked] or [None]
         starts += [start.runnable.decisions for start in ranked]
-        if pool.started and best and self._problem.stability.applies:
-            starts = [best.decisions]
         for number in range(more):
             pool.start(self._search(starts[number % len(starts)], pool.started, number == more - 1))
         self.make_first_plan()
@@ -163,10 +165,6 @@ class _Stages:
     def _search(self, start: Decisions | None, seed: int, proves: bool) -> Search:
         known = replace(self._proven, schedule=self.race.best)
         return partial(improve_runs, start=start, known=known, seed=seed, proves=proves)
-
-    def _take_in(self, pool: Pool) -> None:
-        for _, update in pool.hear(0):
-            self.race.note(update)
 
     def _are_totals_a_guide(self) -> bool:
         """Whether planning period totals first is worth its share of the time."""
@@ -180,9 +178,8 @@ class _Stages:
         shares_lines = len(problem.routing.product) >= many * len(problem.products)
         return bool(problem.arrays.adjustable or problem.components or shares_lines)
 
-    def _report(self, pool: Pool, of_totals: Progress) -> None:
+    def _report(self, of_totals: Progress) -> None:
         """Totals may cost less than any plan that can be run, so their cost is not shown."""
-        self._take_in(pool)
         self.make_first_plan()
         self._monitor.report(self.race.progress())
 
