@@ -68,7 +68,7 @@ def annealed(
         fitting = per_second * max(worker.seconds_left, 1e-9) / (rounds - number)
         if fitting < tries:
             worker.cut_short()
-        shifts = sweep(state, chain, math.ceil(min(tries, fitting)), temperature)
+        shifts = sweep(state, chain, int(min(tries, 1 + fitting)), temperature)
         worker.spend(EFFORT_PER_ROUND + EFFORT_PER_SHIFT * shifts)
         tried += shifts
     return layout.decisions(state, loads.loads)
