@@ -35,6 +35,7 @@ def test_each_command_prints_what_is_quoted(tmp_path):
     assert quoted == {"check", "solve", "fit", "simulate", "release", "promise"}
 
 
+@pytest.mark.slow
 def test_the_files_can_be_pasted_in_instead(tmp_path):
     write_template(path := tmp_path / BOOK, example="starter")
     orders = pd.read_csv(DOCS / "tutorial" / "orders.csv", parse_dates=["Due date"])

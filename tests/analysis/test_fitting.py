@@ -51,6 +51,7 @@ def test_intervals_end_where_a_general_optimiser_finds_the_likelihood_ratio():
         assert held.fun - least == pytest.approx(3.84146, abs=1e-4)
 
 
+@pytest.mark.slow
 def test_intervals_cover_the_truth_nineteen_times_in_twenty():
     random, loads = np.random.default_rng(5), np.array([30.0, 40, 50])
     truth = {"k": 1e-6, "alpha": 2.5, "repair_rate": 0.4}

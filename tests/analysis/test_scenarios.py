@@ -151,6 +151,7 @@ def test_a_plan_carries_each_warning_once():
     assert solve(noted).warnings == tuple(noted.warnings)
 
 
+@pytest.mark.slow
 def test_a_dask_cluster_solves_many_problems():
     from distributed import Client, LocalCluster
 

@@ -128,6 +128,7 @@ def test_a_stop_says_where_the_level_was_not_reached():
     assert not is_reached(plan)
 
 
+@pytest.mark.slow
 def test_the_templates_example_reaches_the_level_however_little_time_the_search_has():
     problem = example_problem()
     settings = replace(problem.settings, service_level=0.95, time_limit=3)

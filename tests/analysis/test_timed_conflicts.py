@@ -54,6 +54,7 @@ def test_an_obvious_conflict_is_never_claimed_where_enumeration_finds_a_plan():
     assert not any(map(best_plan, claimed))
 
 
+@pytest.mark.slow
 def test_an_obvious_conflict_is_never_claimed_for_a_plan_that_was_just_on_time():
     """Each product that a valid plan delivers on time is made one that may not be late."""
     count = 0
@@ -140,6 +141,7 @@ def test_a_changeover_that_is_not_allowed():
     assert "Allow the changeover from A to B." in {way.remedy for way in ways}
 
 
+@pytest.mark.slow
 def test_a_min_run_that_does_not_fit():
     conflicts, ways = told(shop(urgent("A", 5, min_run=50)))
     assert "given the Min run of A and the time on Press." in conflicts[0]

@@ -7,6 +7,7 @@ import sys
 from pathlib import Path
 
 import openpyxl
+import pytest
 from click.testing import CliRunner
 
 from mss_xl.cli import main
@@ -31,6 +32,7 @@ def plant(demand):
     )
 
 
+@pytest.mark.slow
 def test_the_ci_job_fails_on_lateness_alone(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     for folder in "plans", "solved":

@@ -41,6 +41,7 @@ def book(solved_example, tmp_path):
     return shutil.copy(solved_example, tmp_path / "plan é.xlsx")
 
 
+@pytest.mark.slow
 def test_simulate_is_seeded_and_writes_the_risk_sheet(book):
     first, again, other = (data("simulate", book, "--runs", 200, "--seed", s) for s in (1, 1, 2))
     assert first == again != other

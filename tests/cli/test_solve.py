@@ -161,6 +161,7 @@ def test_check_changes_nothing(plan):
     assert (result.exit_code, result.stderr, plan.read_bytes()) == (0, "", before)
 
 
+@pytest.mark.slow
 def test_one_failure_among_several_files_stops_none(plan, tmp_path):
     hopeless = write_plan(tmp_path / "hopeless.xlsx", **NO_PLAN)
     (out := tmp_path / "out").mkdir()

@@ -46,6 +46,7 @@ def is_out_of_date(host):
     return any(str(value).startswith("OUT OF DATE") for value in contents(host, "Results"))
 
 
+@pytest.mark.slow
 def test_the_button_gives_the_batch_modes_plan_for_an_unsaved_edit(
     host, template, planner, tmp_path
 ):

@@ -119,6 +119,7 @@ def with_chart(length):
 
 
 @pytest.mark.parametrize("date_1904", [False, pytest.param(True, marks=pytest.mark.slow)])
+@pytest.mark.slow
 def test_every_kind_of_cell_arrives_exactly(book, carry, date_1904):
     when = datetime(2025, 3, 4, 12, 30)
 
@@ -252,6 +253,7 @@ def test_every_kind_of_series_is_charted(book, carry, saved):
     ]
 
 
+@pytest.mark.slow
 def test_the_users_cells_notes_and_charts_on_a_result_sheet_are_kept(host, book, carry, saved):
     def fill(sheet, book):
         book.define_name(f"Out!{OWNER_MARK}", "=Out!$A$1:$B$3")

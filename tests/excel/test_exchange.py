@@ -98,6 +98,7 @@ def test_a_protected_structure_is_refused(start):
     assert re.match("tell\t.*structure is protected", line)
 
 
+@pytest.mark.slow
 def test_a_hanging_worker_is_ended(start):
     macros = start(("patience\t15", "patience\t0.5"))
     worker = engine_tree(macros.folder)[1:]

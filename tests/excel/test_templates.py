@@ -98,6 +98,7 @@ def test_every_saved_value_is_what_its_formula_gives(example, host, tmp_path):
     assert checked == {"Machines", "Settings", "Functions"}
 
 
+@pytest.mark.slow
 def test_the_plain_formulas_follow_the_input(made, host):
     host.open(made[".xlsx"])
     host.put("Machines", "E5:E5", [[80]])

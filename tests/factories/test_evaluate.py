@@ -143,6 +143,7 @@ def test_evaluate_agrees_with_the_checker(seed):
             assert lowest_conceivable_cost(problem) <= audit.cost + 1e-9
 
 
+@pytest.mark.slow
 def test_the_random_plans_break_every_rule_and_pay_every_cost():
     audits = [audit for seed in SEEDS for audit in audited_plans(seed)[1]]
     assert {rule for audit in audits for rule in audit.broken} == set(RULES.values())

@@ -41,6 +41,7 @@ def random_plan(case, dice):
     )
 
 
+@pytest.mark.slow
 def test_price_agrees_with_the_exhaustive_search_on_random_plans():
     seen = Counter()
     for seed in range(120):

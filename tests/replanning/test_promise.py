@@ -59,12 +59,14 @@ def test_a_date_that_needs_overtime_comes_with_one_that_needs_none():
     assert answer["without_overtime"]["date"] == "2027-03-08"
 
 
+@pytest.mark.slow
 def test_what_is_locked_is_kept():
     """The locked run takes all of the first week."""
     rows = [PlanRow("W1", "A", 40, line="Saw", locked=True)]
     assert mss_xl.promise(shop(released=rows), "B", 8).earliest.date == date(2027, 3, 8)
 
 
+@pytest.mark.slow
 def test_an_order_that_is_late_already_gets_no_later():
     """A is due on Monday, and ready on Tuesday."""
     problem = shop(orders=[Order("A", 16, MONDAY)])

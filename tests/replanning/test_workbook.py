@@ -118,6 +118,7 @@ def test_what_was_not_made_is_made_up_for_and_listed(tmp_path):
     assert "1 lot changed from the released plan" in str(book.text("Results"))
 
 
+@pytest.mark.slow
 def test_releasing_again_overwrites_no_typing(tmp_path):
     book = Book(tmp_path)
     book.solved_and_released()

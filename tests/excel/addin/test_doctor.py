@@ -73,6 +73,7 @@ def test_a_problem_is_printed_with_its_remedy_and_fails_the_command(pretend, mon
     )
 
 
+@pytest.mark.slow
 def test_a_solver_that_cannot_load_is_found_and_the_other_is_not_blamed(tmp_path, monkeypatch):
     (tmp_path / "highspy.py").write_text("raise ImportError('DLL load failed')")
     monkeypatch.setenv("PYTHONPATH", str(tmp_path))

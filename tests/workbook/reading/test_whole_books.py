@@ -65,6 +65,7 @@ def test_the_template(tmp_path):
     assert not problem.warnings
 
 
+@pytest.mark.slow
 def test_the_template_saved_by_libreoffice(resaved):
     problem = read_workbook(resaved / "template.xlsx")
     assert problem == example_problem()

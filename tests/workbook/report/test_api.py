@@ -44,6 +44,7 @@ def looks(sheet):
     return cells, charts, widths, heights, breaks, merges, sheet.freeze_panes, sheet.sheet_state
 
 
+@pytest.mark.slow
 def test_a_workbook_gets_the_same_sheets_as_a_file(tmp_path):
     book, direct, scripted = book_with(), tmp_path / "direct.xlsx", tmp_path / "scripted.xlsx"
     book.save(direct)

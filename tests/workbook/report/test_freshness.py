@@ -166,6 +166,7 @@ def notices(path):
     return [cell.value for cell in (sheet["A3"], sheet["A4"]) if cell.value]
 
 
+@pytest.mark.slow
 def test_the_saved_value_says_up_to_date(solved):
     assert notices(solved / "template.xlsx") == [UP_TO_DATE]
 

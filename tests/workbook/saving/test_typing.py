@@ -145,6 +145,7 @@ def test_dates_keep_their_day_in_a_workbook_that_counts_from_1904(tmp_path):
     assert (notes(path), beside(path, "G")) == ([("Results", "E14", day)], {("Bolt", "W1"): day})
 
 
+@pytest.mark.slow
 def test_an_openpyxl_workbook_keeps_its_typing_too(path):
     book = openpyxl.load_workbook(nut_first(typed(path, Production={"G2": "mine", "C3": "?"})))
     mss_xl.write_results(mss_xl.solve(mss_xl.read_workbook(book)), book)

@@ -33,6 +33,7 @@ def ranges(path):
     return table.ref, table.autoFilter.ref
 
 
+@pytest.mark.slow
 def test_sums_over_a_table_stay_true_as_it_grows_and_shrinks(path, convert):
     with_table(path, {"formula": "=Table1[[#This Row],[Lot]]*3"}, total_row=True)
     copies = []

@@ -34,6 +34,7 @@ def test_every_machine_is_up_85_to_98_percent_of_the_time_at_any_load():
         assert machine.availability(machine.max_load) >= 0.85
 
 
+@pytest.mark.slow
 def test_all_demand_is_met_without_a_warning(plan):
     assert plan.unmet == 0
     assert not plan.warnings
