@@ -20,6 +20,8 @@ SHORT_GOODS, SHORT_PARTS = 0.05, 1.5
 LAST_SHARE = 0.2
 SHARED = 0.1
 """The part of a rise that each fault brings to all places."""
+STEEPEST_DELAY = 30
+"""At first, in Delay costs for a period's need that misses its released date."""
 HEAVIEST = 1e6
 MOST_PRESSURE = 30
 """How many times its first price the shortfall may reach, where some of it can't be avoided."""
@@ -104,7 +106,7 @@ class Annealing:
 
     def _list_troubled(self) -> None:
         state = self._state
-        penalty = state.stock[KEPT].penalty.sum(axis=1) + state.products[KEPT].penalty
+        penalty = np.abs(state.stock[KEPT].penalty).sum(axis=1) + state.products[KEPT].penalty
         np.add.at(penalty, state.routes.product, state.lots[KEPT].penalty.sum(axis=1))
         troubled = np.flatnonzero(penalty > 0)
         state.troubled[: len(troubled)], self._sums.troubled = troubled, len(troubled)
@@ -117,6 +119,9 @@ class Annealing:
         self._pressure = np.clip(self._pressure * (1.05 if falls_short else FALL), 1, MOST_PRESSURE)
         sums.shortfall_price = self._pressure * self._shortfall_price
         sums.lateness_price = self._pressure * self._lateness_price
+        # At first only late units count, so that lateness can pass from one order to the next.
+        sums.delay_relief = max(1 - 2 * done, 0.0)
+        sums.delay_slope = STEEPEST_DELAY**sums.delay_relief
 
 
 class _Weights:

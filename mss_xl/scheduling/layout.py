@@ -76,6 +76,8 @@ class Layout:
             shortfall_noise=np.zeros(1),
             fixed_cost=float(changes + idle),
             replanning_cost=float(problem.stability.replanning_cost),
+            delay_slope=1.0,
+            delay_relief=0.0,
             delay_cost=float(problem.released_dates.delay_cost),
             carries_setups=problem.carries_setups,
             has_changeovers=bool(problem.changeovers),

@@ -42,7 +42,8 @@ def improve_runs(
     problem, worker.best = worker.problem, known.schedule
     worker.prove_shortfall(known.shortfall_bound)
     first = in_order(problem, start) if start else first_plan(problem)
-    search, plan = _RunSearch(worker, seed, start is not None), worker.offer(first.decisions)
+    search = _RunSearch(worker, seed, start is not None)
+    plan = first = worker.offer(first.decisions)
     if annealer():
         plan = search.begin(plan)
     is_covered = known.cost_bound is not None and worker.shortfall <= known.shortfall_covered
@@ -51,7 +52,7 @@ def improve_runs(
     if proves and worker.best and problem.changeovers and problem.is_timed:
         _price_rough_cut(worker, worker.best)
     if annealer():
-        driver.search(search, plan, search.operators(), worker.parameters.pace)
+        driver.search(search, plan, search.operators(first), worker.parameters.pace)
 
 
 def improved(
@@ -116,11 +117,13 @@ class _RunSearch:
             self._worker.cut_short()
         return not (is_stale or is_late)
 
-    def operators(self) -> list[driver.Operator[Schedule]]:
+    def operators(self, first: Schedule) -> list[driver.Operator[Schedule]]:
         reheats: list[driver.Operator[Schedule]] = [
             partial(self._reheat, heat) for heat in self._heats
         ]
-        return reheats + [self._change_loads] * bool(self._problem.arrays.adjustable)
+        # Few changes lead from a released plan to the best one, but the first can be wrong.
+        restarts = [partial(self._restart, first)] * 2 * self._problem.stability.applies
+        return [*restarts, *reheats] + [self._change_loads] * bool(self._problem.arrays.adjustable)
 
     def begin(self, start: Schedule) -> Schedule:
         """A short first cooling, so that there is soon a good plan to keep."""
@@ -137,6 +140,10 @@ class _RunSearch:
         least = self._tuning.first_moves_per_run * _size(plan)
         moves = max(least, self._tuning.share_of_moves_so_far * self._moves)
         return self._anneal(plan.decisions, heat, moves), True
+
+    def _restart(self, first: Schedule, plan: Schedule, size: float) -> tuple[Schedule, bool]:
+        moves = self._tuning.first_moves_per_run * _size(first)
+        return self._anneal(first.decisions, self._tuning.guided_heat, moves), True
 
     def _change_loads(self, plan: Schedule, size: float) -> tuple[Schedule, bool]:
         """Try the lowest loads that carry the runs, perhaps after making use of higher ones."""

@@ -247,19 +247,16 @@ class _Search:
         return found
 
     def _kept_by_solve(self, possible: Found, later: float) -> Found | None:
-        """The first date that a solve will keep as well."""
+        """The first date at which it doesn't pay to be late, so that a solve will keep it."""
         (place, start), stride, last = possible, 1, len(self._dues) - 1
         while seconds := self._seconds(2 + later):
             problem = self._problem(place)
-            if problem.released_dates.delay_cost:  # it pays to be on time, but must be found again
-                schedule = self._passed(
-                    place, self._searched(problem, self._base.timed.decisions, seconds)
-                )
-            else:
-                found = self._searched(problem, start.decisions, seconds)
-                schedule = self._passed(place, found)
-                if not schedule and pays_to_be_on_time(problem, found, self._base):
-                    schedule = self._passed(place, start.decisions)  # late orders changed places
+            found = self._searched(problem, start.decisions, seconds)
+            schedule = self._passed(place, found)
+            # Without a Delay cost, late orders may change places whatever the date.
+            may_swap = not (schedule or problem.released_dates.delay_cost)
+            if may_swap and pays_to_be_on_time(problem, found, self._base):
+                schedule = self._passed(place, start.decisions)
             if schedule:
                 return place, schedule
             if place == last:
@@ -301,7 +298,6 @@ class _Search:
         when = due.day or self._base.problem.periods[due.period].name
         return Finding(
             f"{self._quantity:,.12g} of {self._product} can be ready by {when}, but a solve may "
-            "then deliver this or another order late.",
-            "To be sure of that date, raise the Backorder cost of the products concerned, or the "
-            "Time limit.",
+            "then deliver this or another order late, since that costs less.",
+            "To be sure of that date, raise the Backorder cost of the products concerned.",
         )

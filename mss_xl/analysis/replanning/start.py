@@ -24,7 +24,7 @@ REPLANNING_SHARE = 1.0
 
 In benchmarks/replanning.py, twice as much saves few changes and makes more orders late.
 """
-DELAY_IN_LOTS = 10
+DELAY_IN_LOTS = 30
 """The default Delay cost, in default Replanning costs: few savings are worth a broken promise."""
 
 

@@ -177,8 +177,8 @@ def _price_stock(state: State, number: int, t: int) -> None:
     if stock.last_ready > stock.first_ready and (late > 0 or was_owed):
         count, units = _delays(state, number, t)
         stock.cost += sums.delay_cost * count
-        # A count alone would not lead the search toward the date.
-        stock.penalty += sums.delay_cost * units / product.period_need
+        by_units = sums.delay_slope * units / product.period_need
+        stock.penalty += sums.delay_cost * (by_units - sums.delay_relief * count)
     if stock.faults:
         stock.penalty += stock.weight * (FAULT + off / product.period_need)
 

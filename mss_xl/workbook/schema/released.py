@@ -75,6 +75,6 @@ REPLANNING_SETTINGS = (
         "Delay cost",
         "What a plan must save to make an order later than released. It is no part of the total "
         "cost.",
-        if_empty="ten times the Replanning cost that Results shows; 0 if you typed that one",
+        if_empty="30 times the Replanning cost that Results shows; 0 if you typed that one",
     ),
 )
