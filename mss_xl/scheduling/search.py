@@ -118,12 +118,11 @@ class _RunSearch:
         return not (is_stale or is_late)
 
     def operators(self, first: Schedule) -> list[driver.Operator[Schedule]]:
-        reheats: list[driver.Operator[Schedule]] = [
-            partial(self._reheat, heat) for heat in self._heats
-        ]
         # Few changes lead from a released plan to the best one, but the first can be wrong.
-        restarts = [partial(self._restart, first)] * 2 * self._problem.stability.applies
-        return [*restarts, *reheats] + [self._change_loads] * bool(self._problem.arrays.adjustable)
+        operators: list[driver.Operator[Schedule]] = []
+        operators += [partial(self._restart, first)] * 2 * self._problem.stability.applies
+        operators += [partial(self._reheat, heat) for heat in self._heats]
+        return operators + [self._change_loads] * bool(self._problem.arrays.adjustable)
 
     def begin(self, start: Schedule) -> Schedule:
         """A short first cooling, so that there is soon a good plan to keep."""
