@@ -15,6 +15,7 @@ from mss_xl.model.plan import Plan
 from mss_xl.model.plan_rows import PlanRow
 from mss_xl.model.problem import Problem
 from mss_xl.model.quantities import or_else
+from mss_xl.model.released_dates import given_up_in
 from mss_xl.model.runs import NONE, Runs
 from mss_xl.plant.failure import Floats
 
@@ -66,18 +67,14 @@ def carried_over(problem: Problem, rows: NamedPlan) -> Decisions:
     their times may be stale: `scheduling.dispatch.dispatched` times them anew.
     """
     numbering, data = Numbering(problem, problem.routing), problem.arrays
-    lots, lost, runs = np.zeros(problem.routing.fixed_lot.shape), np.zeros(data.demand.shape), []
+    lots, runs = np.zeros(problem.routing.fixed_lot.shape), []
     for row, t, line, route, step, job in numbering.placed(rows):
         if line == NONE:
             lots[route, t] += row.quantity
         else:
             times = (_working_time(problem, line, t, each) for each in (row.start, row.end))
             runs.append((line, t, step, job, row.quantity * (job == NONE), *times))
-    products = problem.routing.product_numbers
-    for row in rows:
-        if row.kind == "given up" and row.product in products and row.period in numbering.periods:
-            lost[products[row.product], numbering.periods[row.period]] += row.quantity
-    lost = np.minimum(lost, data.demand * data.may_give_up)
+    lost = np.minimum(given_up_in(rows, problem), data.demand * data.may_give_up)
     return decide_runs(problem, Runs.of(runs), _carried_loads(problem, rows), lots, lost)
 
 

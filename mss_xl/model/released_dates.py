@@ -32,6 +32,17 @@ def days_late_in(rows: Sequence[PlanRow], inputs: Inputs) -> tuple[DaysLate, Day
     return current, overdue
 
 
+def given_up_in(rows: Sequence[PlanRow], inputs: Inputs) -> Floats:
+    """The demand that a plan's rows give up, by product and period."""
+    products = {product.name: p for p, product in enumerate(inputs.products)}
+    periods = {period.name: t for t, period in enumerate(inputs.periods)}
+    lost = np.zeros((len(products), len(periods)))
+    for row in rows:
+        if row.kind == "given up" and row.product in products and row.period in periods:
+            lost[products[row.product], periods[row.period]] += row.quantity
+    return lost
+
+
 class ReleasedDates:
     """What a plan must deliver, and may give up, so that no order fares worse than released.
 
@@ -44,7 +55,7 @@ class ReleasedDates:
         """`is_released` is by period. Without a Delay cost, nothing is asked of a plan."""
         self.delay_cost = inputs.settings.delay_cost or 0.0
         is_priced = is_released & bool(self.delay_cost)
-        self.most_lost = np.where(is_priced, _given_up(inputs, data), np.inf)
+        self.most_lost = np.where(is_priced, given_up_in(inputs.released, inputs), np.inf)
         """By product and period."""
         self.ready = book.due.only(np.zeros(0, dtype=int))
         """A row for each product and day; the wall time is infinite at a period's end. The quantity
@@ -54,18 +65,11 @@ class ReleasedDates:
             self.ready = _ready(inputs, data, book, clock, self.most_lost)
 
 
-def _given_up(inputs: Inputs, data: Arrays) -> Floats:
-    products = {product.name: p for p, product in enumerate(inputs.products)}
-    periods = {period.name: t for t, period in enumerate(inputs.periods)}
-    lost = np.zeros(data.demand.shape)
-    for row in inputs.released:
-        if row.kind == "given up" and row.product in products and row.period in periods:
-            lost[products[row.product], periods[row.period]] += row.quantity
-    return lost
-
-
 def _ready(inputs: Inputs, data: Arrays, book: OrderBook, clock: Clock, most_lost: Floats) -> Dated:
-    """Of the released periods. Where some demand was given up, the rows don't say whose."""
+    """The released date of each order that is due in a released period.
+
+    A period in which some demand was given up has none, since the rows don't say whose that was.
+    """
     queue, days = book.queue[0], _days_late(inputs, book)
     hour = (day_of(book.due_hours) + days + 1) * DAY
     later = (np.searchsorted(clock.begins, hour - 1e-9) - 1).clip(queue.period)

@@ -19,7 +19,7 @@ from mss_xl.scheduling.dispatch import dispatched
 WORTH_A_NEW_PLAN = 0.005
 """Of the cost that a plan can influence: what a new plan for unchanged input must save."""
 BEYOND_LUCK = 0.05
-"""The same where the search is no longer than the last one, and so can only have been luckier."""
+"""The share that a new plan must save if the Time limit and Gap target are unchanged too."""
 
 
 def kept_unless_beaten(plan: Plan, problem: Problem, start: Start, seconds: float) -> Plan:
