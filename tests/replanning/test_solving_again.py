@@ -28,6 +28,7 @@ from mss_xl.planning.heuristics.rounding import rounded
 from mss_xl.planning.parameters import DEFAULTS
 from mss_xl.scheduling.dispatch import dispatched, first_plan
 from mss_xl.scheduling.search import improved
+from mss_xl.workbook.replanning.changes_sheet import changes_text
 from tests.analysis.plants import as_plan
 from tests.scheduling.factories import timed_factory
 from tests.seeds import sweep
@@ -269,3 +270,13 @@ def test_any_factory_goes_on_as_planned(seed):
     assert (plan.is_kept, plan.changes) == (True, [])
     net, before = (p.schedule.inventory - p.schedule.backorders for p in (plan, first))
     assert net == pytest.approx(before[:, 1:], abs=1e-6)
+
+
+@pytest.mark.parametrize(
+    ("plan_for", "is_told"), [("average capacity", True), ("breakdowns", False)]
+)
+def test_a_kept_plan_tells_of_a_cheaper_one_unless_it_is_dearer_on_purpose(plan_for, is_told):
+    saw = Machine("Bench", k=0.01, alpha=0, repair_rate=1)
+    problem = replace(bench(plan_for=plan_for), machines=[saw])
+    kept = replace(plan_of(problem, [[10, 10, 10]]), is_kept=True, least_cost_seen=40)
+    assert ("A plan for 5 less was seen" in changes_text(kept, None)) == is_told

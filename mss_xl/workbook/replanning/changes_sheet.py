@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from mss_xl.analysis.replanning.changes import Lateness, lateness_changes, released_rows
 from mss_xl.analysis.replanning.keeping import WORTH_A_NEW_PLAN
 from mss_xl.analysis.wording import counted
+from mss_xl.model.outlook import plans_for_breakdowns
 from mss_xl.model.past import Balance
 from mss_xl.model.plan import Plan
 from mss_xl.workbook.drawing import ResultSheet
@@ -26,7 +27,9 @@ def changes_text(plan: Plan, last_cost: float | None) -> str:
         )
     if plan.is_kept:
         kept = "The input is the same, so the last plan is kept."
-        saving = plan.cost_of_staying_close
+        # A plan that allows for breakdowns is dearer than the cheapest one on purpose.
+        is_by_cost = not (plan.on_the_mean or plans_for_breakdowns(plan.problem))
+        saving = plan.cost_of_staying_close * is_by_cost
         if saving <= WORTH_A_NEW_PLAN * abs(plan.total_cost - plan.unavoidable_cost):
             return kept
         return f"{kept} A plan for {money(saving)} less was seen: raise the Time limit to get one."
