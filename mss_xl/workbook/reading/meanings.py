@@ -26,7 +26,7 @@ ORDER_AMOUNTS = (words.QUANTITY | words.REST).but(
     words.IDENTIFIER.but(words.QUANTITY, words.REST),
 )
 _NO_STOCK = (*_NO_AMOUNT, words.LIMIT, words.IDENTIFIER, Words("days cover turn locat"))
-STOCK_AMOUNTS = (words.STOCK | words.HELD).but(*_NO_STOCK)
+STOCK_AMOUNTS = (words.STOCK | words.HELD | words.COUNTED).but(*_NO_STOCK)
 _ON_HAND = words.STOCK.but(*_NO_STOCK, words.UNIT)
 _SETUP = Words("set~up change~over rüst umrüst réglage préparation preparaci attrezzag przezbroj")
 
@@ -89,7 +89,7 @@ MEANINGS = {
     "Changeovers time": (
         _SETUP | words.DURATION | Words("zeit temps tiempo tempo", "mins hrs")
     ).but(words.MONEY, words.IDENTIFIER, words.KIND, words.FAMILY),
-    "Changeovers cost": Words("cost kost coût € $ £", "", Words("cent stelle")),
+    "Changeovers cost": Words("cost kost coût € $ £", "", words.COST_CENTRE),
     "Maintenance from_": words.START | Words("earliest frühest"),
     "Maintenance to": words.END | Words("latest spätest deadline", "due"),
     "Shifts from_": words.START,

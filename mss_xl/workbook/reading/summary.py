@@ -53,7 +53,9 @@ def reading_of(table: Table, notes: Sequence[str] = ()) -> TableReading:
         named = [c for c in table.roles[key] if c.header or c.index > 0]
         place = {False: "the grid", True: "the headers"}[bool(named[-1].row)]
         own = [titles([c]) if c.index > 0 else place for c in named]
-        roles[table.schema[key].header] = " + ".join(dict.fromkeys(own))
+        signs = (" - " if column.index in table.taken_off else " + " for column in named)
+        terms = dict(zip(own, signs, strict=True))
+        roles[table.schema[key].header] = "".join(sign + n for n, sign in terms.items())[3:]
     encoding = [f"The file is in {sheet.encoding}."] if isinstance(sheet, CsvSheet) else []
     return TableReading(
         table.schema.name,

@@ -49,6 +49,11 @@ def read_table(
         roles, table.doubted = finder.roles(log if listing.rows else Log()), finder.doubted
         if is_unused or all(column.key in roles for column in schema.columns if column.required):
             _Reader(table, listing, roles, context, log).read()
+        else:
+            conditions = conditions_in(context.options, schema.filter_setting)
+            kept = select(listing, conditions, listing.day_first(context.options), Log(), True)
+            listing = listing.keeping(kept.is_kept)
+            table.incomplete = Table(sheet, schema, roles=roles, listing=listing, selection=kept)
     except InputError as error:
         log.errors += error.findings
         return Table(sheet, schema)
@@ -179,7 +184,7 @@ class _Reader:
         place = listing.place(sources[-(column.kind is Kind.PERIOD)])
         unit = self._unit(column, sources[0])
         scale = header_scale(column, unit, self._context.time_unit, log, place)
-        if column.allowed.percent and "%" in unit:
+        if column.allowed.percent and unit in words.PERCENT:
             scale = self._percent_scale(column, sources[0], log)
         if column.per_period and not unit:
             shown = (
@@ -204,8 +209,17 @@ class _Reader:
             return read(sources[-1])
         parts = zip(read(sources[0]), *(read(source, False) for source in sources[1:]), strict=True)
         if column.kind is Kind.NUMBER:
-            return [sum(filter(None, row), 0.0) for row in parts]
+            return self._added_up(column, list(parts))
         return _joined_names(list(parts), self._context.names(column))
+
+    def _added_up(self, column: Field, rows: Sequence[Sequence[float | None]]) -> list[float]:
+        """Where more was delivered than ordered, nothing is left."""
+        terms = self._listing.terms(self._context.options.text(self._schema.column_setting(column)))
+        signs = [-1 if is_taken_off else 1 for _, is_taken_off in terms]
+        sums = [sum(sign * (n or 0.0) for sign, n in zip(signs, row, strict=True)) for row in rows]
+        sources = zip(self._roles[column.key], signs, strict=True)
+        self._table.taken_off |= {source.index for source, sign in sources if sign < 0}
+        return [max(each, 0.0) for each in sums] if -1 in signs else sums
 
     def _unit(self, column: Field, source: ListColumn) -> str:
         """It stands in the setting that names the column, in the header, or alone under it."""
@@ -258,8 +272,10 @@ class _Reader:
 def _unit_in(header: str, column: Field) -> str:
     """Of a header that is the user's own, such as 'Lieferzeit days' or 'Waste %'."""
     name, unit = split_unit(header)
-    if unit or "%" in name or not (column.time_power or column.counts_periods):
-        return unit or "%" * ("%" in name)
+    if header in words.PERCENT and (not unit or unit in words.PERCENT):
+        return unit if "%" in unit else "%"
+    if unit or not (column.time_power or column.counts_periods):
+        return unit
     parts = words.plain(name).replace("/", " per ").split()
     tails = (" ".join(parts[start:]) for start in range(len(parts)))
     return next((t for t in tails if is_unit(t) and time_unit_in(t) and parts[0] != "min"), "")

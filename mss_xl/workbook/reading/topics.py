@@ -21,6 +21,8 @@ class When(Enum):
     SEVERAL_FOR_ONE_PAIR = auto()
     """For one product and component."""
     NOT_ALL_ONE = auto()
+    NOT_A_PLAIN_UNIT = auto()
+    """Text other than a unit of goods or of time."""
     ENDS_EARLY = auto()
     HAS_PASSED = auto()
     STARTS_LATE = auto()
@@ -53,7 +55,8 @@ _UNTIL = Words(
 
 _OF_A_LOT = Words(
     "expir verfall haltbar péremption caduc scadenz best~before use~by receiv receipt eingang "
-    "réception entrada manufact product herstell fabrica batch charge count zähl moved movement",
+    "réception entrada manufact product herstell fabrica batch charge count zähl moved movement "
+    "put~away",
     "last letzte mhd exp mfg lot in gr",
     Words("as~of"),
 )
@@ -74,7 +77,7 @@ TOPICS = (
         "marks some stock as not to be used",
     ),
     Topic(
-        Words("disposition condition quality qualität zustand direction ownership", "grade"),
+        Words("disposition condition quality qualität zustand direction owner eigentüm", "grade"),
         "Opening stock",
         When.SEVERAL_FOR_ONE_NAME,
         "gives one product several kinds of stock",
@@ -109,6 +112,20 @@ TOPICS = (
         When.NOT_ALL_ONE,
         "says that quantities are in another unit than the stock",
         "Multiply the quantities by it.",
+    ),
+    Topic(
+        Words("pack~size case~size per~pack per~box per~case per~carton packungsgröße"),
+        "Demand, Receipts, Opening stock",
+        When.SEVERAL_FOR_ONE_NAME,
+        "gives one product several sizes of pack",
+        "If the quantities count packs, multiply them by it.",
+    ),
+    Topic(
+        words.BASIS | words.UNIT,
+        "Routes",
+        When.NOT_A_PLAIN_UNIT,
+        "may say what the rates or times are in",
+        "Convert them to one unit, and put that in their header, as in Rate (per hour).",
     ),
     Topic(
         Words("probab wahrscheinlich likelihood", "chance"),
@@ -285,17 +302,18 @@ _NO_ORDER = Words(
     "estimate blanket proposal prospect requisition rahmen devis presupuesto", "rfq failed"
 )
 RULED_OUT = {
-    "Demand": _NO_ORDER | Words("", "sent"),
+    "Demand": _NO_ORDER | Words("credit~note credit~memo gutschrift", "sent return returns rma"),
     "Receipts": _NO_ORDER,
     "Opening stock": Words(
         "scrap damage defect defekt inspection prüfung quality consign konsign ausschuss schrott "
-        "rebut partner~location partners/ in~transit non~conform return retour",
+        "rebut partner~location partners/ in~transit non~conform return retour ship~back "
+        "showroom subcontract",
         "qc qa mrb rma customer customers",
     ),
     "Components": Words(
         "by~product co~product nebenprodukt kuppelprodukt sous~produit subproduct per~lot "
         "per~batch per~order",
-        "fixed dnp",
+        "fixed dnp text",
     ),
     "Shifts": Words("over~time überstund mehrarbeit optional", "break lunch pause"),
     "Maintenance": Words("daily weekly monthly quarterly wöchentlich monatlich"),

@@ -90,7 +90,7 @@ QUANTITY = Words(
     "ordered bestellt commandé",
 )
 UNIT = Words(
-    "einheit unidad unité unità jednostk eenheid enhet yksikkö birim meins единиц 单位 単位",
+    "einheit unidad unité unità jednostk eenheid enhet yksikkö birim meins единиц 单位 單位 単位",
     "unit uom um me u/m ume udm jm",
     MONEY,
     Words("business weight gewicht organi"),
@@ -109,16 +109,23 @@ OPEN_AMOUNT = Words(
     "open offen ouvert abiert outstanding remain pendien pendent residu restant reste restmenge",
     "balance rest backlog",
 )
-REST = OPEN_AMOUNT | Words(
-    "delivered geliefert livré entregad consegnat received reçu recibid shipped invoiced billed "
-    "confirmed bestätigt cancel reject fulfilled dispatched despatched",
+DELIVERED = Words(
+    "delivered geliefert livré entregad consegnat received reçu recibid recebid shipped invoiced "
+    "billed fulfilled dispatched despatched",
     "desp",
+    OPEN_AMOUNT,
+    Words("undeliver unship unfulfil uninvoic unbill to~be", "not nicht non"),
 )
+REST = OPEN_AMOUNT | DELIVERED | Words("undeliver unship to~be confirmed bestätigt cancel reject")
 HELD = Words(
     "alloca reserv committ availab verfügbar disponib block gesperrt quarantin damaged promised",
-    "free frei",
+    "free frei picked",
 )
+COUNTED = Words("counted physical gezählt zählmenge compté contad", "count", Words("last cycle"))
+ON_ORDER = Words("on~order in~transit incoming bestellbestand open~po en~commande")
+BASIS = Words("basis format", "per", MONEY)
 ID = Words("", "id")
+PERCENT = Words("% percent prozent pourcent porcent", "pct")
 YES = {"yes", "y", "true", "1", "x", "ja", "j", "oui", "si", "sí", "sim", "tak", "да", "✓"}
 NO = {"no", "n", "false", "0", "nein", "nee", "non", "não", "nie", "нет", "null", "none", "n/a"}
 PIECES = {"pc", "pcs", "piece", "pieces", "ea", "each", "st", "stk", "stück", "unit", "units", "un"}
@@ -165,7 +172,8 @@ CREATED = Words(
 )
 ACTUAL = Words(
     "actual~deliv actual~receipt actual~arriv actual~ship actual~date ist~liefer ist~termin "
-    "livraison~réel entrega~real"
+    "livraison~réel entrega~real received~date received~on date~received delivered~date "
+    "delivered~on date~delivered shipped~date shipped~on date~shipped"
 )
 LAST = Words("previous letzt dernier últim", "last")
 OVERDUE = Words(
@@ -195,6 +203,7 @@ TIME = PERIOD | YEAR | QUARTER | MONTH | WEEK | DAY
 SITE = Words(
     "usine stabilimento zakład factory standort lieferwerk fabriek tehdas gamykla závod facility "
     "compan legal~entit buchungskreis subsidiar business~unit operating~unit data~area "
+    "profit~cent "
     "gesellschaft unternehmen geschäftsbereich niederlassung société établissement filial "
     "sociedad empresa compañía sucursal società azienda bedrijf vestiging spółka företag yritys "
     "şirket завод компани организаци 工厂 工場 공장 公司 会社 회사",
@@ -300,6 +309,20 @@ ASIDE = (
     )
 )
 """Headers over a Yes or an X that leaves its row in the plan."""
+COST_CENTRE = Words("cost~cent kostenstelle")
+OWN = NOTE | COST_CENTRE
+OWN |= Words(
+    "scratch helper hilfs planner responsib owner drawing zeichnung colour color region sales~rep "
+    "thickness width height co2 last~year",
+    "my mine our own mein meine check score tool mould mold gang csr abc",
+)
+"""Headers that say that a column is the user's own, or only describes its rows."""
+WORK = Words(
+    "assembl montage montier weld schweiß paint lackier drill bohren grind schleif polish "
+    "inspect deburr cutting milling turning packing bending sawing fräsen drehen sägen",
+    "cut bore mill turn pack bend sand test wash dry cure mix fill",
+)
+"""What a step does."""
 
 # Stop logs
 

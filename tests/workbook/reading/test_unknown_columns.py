@@ -49,6 +49,21 @@ BEARING = [
     ("Maintenance", "Turnus", 14),
     ("Released plan", "Produced", 8),
     ("Released plan", "Firm", "Yes"),
+    ("Released plan", "Booked", 8),
+    ("Receipts", "Hold", None, "Hold"),
+    ("Receipts", "Left the building", W1, None),
+    ("Receipts", "Pack size", 6, 12),
+    ("Receipts", "Qty to date", 4, 5),
+    ("Receipts", "Profit center", "P100", "P200"),
+    ("Opening stock", "Owner", "Us", "Acme"),
+    ("Opening stock", "Warehouse", "01", "99 Ship-back"),
+    ("Components", "DNP", None, "DNP"),
+    ("Components", "Replaces", None, "Leg"),
+    ("Components", "Customer supplied", "N", "Y"),
+    ("Components", "Line type", "Item", "Text"),
+    ("Routes", "StdFormat", "HP"),
+    ("Routes", "Rate basis", "per 60 h"),
+    ("Routes", "Per", "shift"),
 ]
 HARMLESS = [
     ("Receipts", "Lead time", 5, 20),
@@ -70,6 +85,13 @@ HARMLESS = [
     ("Shifts", "Supervisor", "Jo", "Al"),
     ("Maintenance", "Last done", date(2020, 9, 1)),
     ("Released plan", "Printed", "x"),
+    ("Released plan", "Pallets", 2),
+    ("Routes", "Pallets", 3),
+    ("Routes", "UoM", "kg"),
+    ("Components", "Source", "M", "B"),
+    ("Components", "單位", "m", "片"),
+    ("Changeovers", "Cost centre", 4100),
+    ("Opening stock", "Putaway date", date(2021, 1, 4), date(2021, 2, 1)),
 ]
 
 
@@ -113,3 +135,52 @@ def test_goods_that_are_bought_in_another_unit_than_they_are_stocked_in():
 def test_a_column_of_time_units_in_another_language():
     (message,) = errors(Changeovers=with_column(TABLES["Changeovers"], "Einheit", "Minuten"))
     assert "speaks of minutes" in message
+
+
+@pytest.mark.parametrize("header", ["Counted", "Picked", "QC qty", "On order"])
+def test_stock_that_is_counted_otherwise_or_spoken_for_or_still_to_come(header):
+    (message,) = errors(Opening_stock=[["Product", "Quantity", header], ["Desk", 50, 30]])
+    assert f"'{header}'" in message
+
+
+def test_rows_that_say_what_they_do_are_steps_under_any_header():
+    routes = [["Product", "Line", "Rate", "Work"], ["Desk", "Saw", 50, "Cut to length"]]
+    machines = [["Machine"], ["Saw"], ["Drill"]]
+    (message,) = errors(Routes=[*routes, ["Desk", "Drill", 20, "Bore"]], Machines=machines)
+    assert "gives steps" in message
+
+
+@pytest.mark.parametrize("ordered", ["Quantity", "ordered_quantity"])
+def test_what_is_open_is_what_was_ordered_less_what_has_come(ordered):
+    rows = [["Product", "Period", ordered, "received_quantity"]]
+    rows += [["Desk", W1, 10, 12], ["Desk", W2, 20, 5], ["Desk", W2, 30, None]]
+    (message,) = errors(Receipts=rows)
+    problem = read(advised(message), Receipts=rows)
+    assert {key: n for key, n in problem.receipts.items() if n} == {("Desk", str(W2)): 15 + 30}
+    assert f"Quantity from {ordered} - received_quantity" in problem.reading
+
+
+def test_a_dash_in_a_header_takes_nothing_off():
+    rows = [["Product", "Period", "Qty - firm", "Qty - call-off"], ["Desk", W1, 10, 12]]
+    setting = {"Receipts quantity column": "Qty - firm + Qty - call-off"}
+    assert list(read(setting, Receipts=rows).receipts.values()) == [22]
+
+
+@pytest.mark.parametrize("header", ["scrap_factor_pct", "Scrap (percent)", "Ausschuss in Prozent"])
+def test_percent_may_be_spelt_out(header):
+    rows = with_column(BILL, header, 20, 0.5)
+    bill = read({"Components scrap column": header}, Components=rows).components
+    assert [row.quantity for row in bill] == pytest.approx([4 / 0.8, 1 / 0.995])
+
+
+def test_a_missing_column_does_not_hide_a_status():
+    rows = [["Product", "Quantity", "Status"], ["Desk", 10, "Open"], ["Desk", 20, "Cancelled"]]
+    missing, status = errors(Receipts=rows)
+    assert "No column seems to hold the periods" in missing
+    assert errors(advised(status), Receipts=rows) == [missing]
+
+
+def test_a_list_of_order_heads_is_refused_for_having_no_products():
+    rows = [["reference_number", "warehouse", "expected_date", "qty"], ["PO-02", "North", W1, 5]]
+    (message,) = errors(Receipts=rows)
+    assert "No column seems to hold the products" in message

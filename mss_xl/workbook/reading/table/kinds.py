@@ -1,5 +1,6 @@
 """Refuses a column that sorts a table's rows into kinds, where not all may be meant."""
 
+import re
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from datetime import datetime
@@ -15,6 +16,7 @@ from mss_xl.workbook.reading.table.listing import EMPTY, Columns, ListColumn, Li
 from mss_xl.workbook.reading.table.unknown import FEW, Unknown
 from mss_xl.workbook.reading.tables import Table
 from mss_xl.workbook.reading.topics import LISTS, RULED_OUT, TOPICS, Topic, When
+from mss_xl.workbook.reading.units import SECONDS, is_unit, time_unit_in
 
 _MOST_KINDS = 100
 _STATES = (
@@ -84,8 +86,10 @@ class Kinds:
         topics = (
             t for t in TOPICS if (t.when in _STATES) == is_state and name in t.sheets.split(", ")
         )
+        is_work = name == "Routes" and column.is_text and column.holds(_is_work)
         is_when = name == "Maintenance" and column.has_dates and column.header not in _PAST
         header = "Date" if is_when and column.header not in words.DONE else column.header
+        header = "Operation" if is_work else header
         fitting = (t for t in topics if header in t.headers and self._matters(column, t.when))
         sorts = self._shows_states if is_state else self._sorts_rows
         return next(fitting, None) or (_SORTS if sorts(column) else None)
@@ -99,6 +103,10 @@ class Kinds:
             column
         )
         return self._refusal(column, _FIGURES) if bears else None
+
+    def may_be_made(self, column: ListColumn) -> bool:
+        """On the released plan: whether it has figures that could be what was really made."""
+        return not self.is_worked_out(column) and Unknown(self.table, self.role).is_within(column)
 
     def is_worked_out(self, column: ListColumn) -> bool:
         return bool(column.values) and self.listing.position(column, 0) in self.table.sheet.formulas
@@ -146,6 +154,9 @@ class Kinds:
             case When.NOT_ALL_ONE:
                 ones = {"1"} if column.header in words.QUANTITY else {"1", "100", "100%"}
                 return column.is_numeric and not set(column.kinds) <= {*ones, EMPTY}
+            case When.NOT_A_PLAIN_UNIT:
+                is_of_goods = column.header in words.UNIT and column.holds(_is_word)
+                return column.is_text and not is_of_goods and not column.holds(_is_unit)
             case When.ENDS_EARLY:
                 return any(map(self._ends_early, column.distinct))
             case When.STARTS_LATE:
@@ -191,9 +202,9 @@ class Kinds:
         """Under any header, a value such as Cancelled speaks for itself."""
         if self.table.schema.name not in LISTS.split(", ") or len(column.sample) > _MOST_KINDS:
             return False
-        if not column.is_text or column.header in _PROSE:
+        if column.has_dates or column.header in _PROSE:
             return False
-        kinds = (text_of(value) for value in set(column.values) if value)
+        kinds = (text_of(value) for value in set(column.values) if isinstance(value, str))
         short = [kind for kind in kinds if len(kind.split()) < 4]
         short = [k for k in short if column.header not in words.NOTE or k in words.CANCELLED]
         return any(self._is_over(kind) or totals.is_total(kind) for kind in short)
@@ -252,6 +263,20 @@ def is_no(kind: str) -> bool:
     number = parse_number(kind)
     is_zero = number and not any(number.readings.values())
     return kind == EMPTY or name_key(kind) in words.NO or is_dash(kind) or bool(is_zero)
+
+
+def _is_work(value: Value) -> bool:
+    return text_of(value) in words.WORK
+
+
+def _is_word(value: Value) -> bool:
+    return text_of(value).rstrip(".").isalpha()
+
+
+def _is_unit(value: Value) -> bool:
+    """One that is checked against the Time unit, with no figure in it."""
+    text = text_of(value)
+    return is_unit(text) and time_unit_in(text) in (None, *SECONDS) and not re.search(r"\d", text)
 
 
 def _follows(

@@ -1,5 +1,6 @@
 """A table as columns of cells, each of which can say what its values look like."""
 
+import re
 from collections import Counter
 from collections.abc import Callable, Hashable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
@@ -10,6 +11,7 @@ from typing import Any
 
 from mss_xl.model.findings import Finding, InputError, Place
 from mss_xl.workbook.cells import Covered, DenseRow, Position, Sheet, Value, column_letters
+from mss_xl.workbook.reading import words
 from mss_xl.workbook.reading.dates import is_date, told_order
 from mss_xl.workbook.reading.headers import split_unit
 from mss_xl.workbook.reading.log import Log, refused
@@ -69,7 +71,11 @@ class ListColumn:
         if None in values[:: len(values) // _SAMPLE | 1]:
             values = [v for v in values if v is not None]
         spread = (v for v in values[:: len(values) // _SAMPLE | 1] if v is not None)
-        return Counter(v for v in spread if not is_blank(v) and v != self.header)
+        counts = Counter(v for v in spread if not is_blank(v))
+        # The header may be repeated down the page. If nothing else is there, it is a mark.
+        if len(counts) > 1:
+            del counts[self.header]
+        return counts
 
     @cached_property
     def kinds(self) -> list[str]:
@@ -189,12 +195,20 @@ class Listing:
         raise refused(message, remedy, place or place_of(self.sheet))
 
     def chosen(self, settings: ExportSettings, key: str) -> Columns:
-        """The columns that a setting names, joined by +. It may add a unit in brackets."""
-        text = settings.text(key)
-        is_one = any(column.header.casefold() == text.casefold() for column in self.columns)
-        headers = [] if not text else [text] if is_one else text.split("+")
-        headers = [h if self.find(h) else split_unit(h)[0] for h in headers]
+        """The columns that a setting names, joined by + or -. It may add a unit in brackets."""
+        headers = (header for header, _ in self.terms(settings.text(key)))
         return [self.named(h, settings.header(key), settings.places.get(key)) for h in headers]
+
+    def terms(self, text: str) -> list[tuple[str, bool]]:
+        """The headers in a text such as `Ordered - Received`, and whether each is taken off."""
+        is_one = any(column.header.casefold() == text.casefold() for column in self.columns)
+        parts = [] if not text else [text] if is_one else text.split("+")
+        return [
+            (header if self.find(header) else split_unit(header)[0], number > 0)
+            for part in parts
+            for is_header in [self.find(part) or self.find(split_unit(part)[0])]
+            for number, header in enumerate([part] if is_header else re.split(" [-−–] ", part))
+        ]
 
     def only(self, candidates: Sequence[ListColumn], what: str, key: str) -> ListColumn:
         """The one column that fits a role. The reader doesn't guess between two."""
@@ -207,7 +221,7 @@ class Listing:
         setting = ExportSettings.header(key)
         if candidates:
             message = f"{quoted(candidates, 'and')} could each hold the {what}."
-            remedy = f"Enter the header of the one to use in the setting {setting}."
+            remedy = choose_one(candidates, setting)
         else:
             message = f"No column seems to hold the {what}. The headers are {self.headers}."
             remedy = f"If one does, enter its header in the setting {setting}."
@@ -293,6 +307,16 @@ def titles(columns: Iterable[ListColumn]) -> str:
 def quoted(columns: Sequence[ListColumn], word: str) -> str:
     *first, last = (f"'{titles([column])}'" for column in columns)
     return f"{', '.join(first)} {word} {last}" if first else last
+
+
+def choose_one(columns: Sequence[ListColumn], setting: str) -> str:
+    """The remedy where several fit a role. Of what was ordered and what has come, neither does."""
+    done = [c for c in columns if c.header in words.DELIVERED and c.is_numeric and not c.has_dates]
+    others = [column for column in columns if column not in done]
+    if done and len(others) == 1 and others[0].header not in words.OPEN_AMOUNT:
+        rest = " - ".join(column.header for column in (*others, *done[:1]))
+        return f"Say what is still open in the setting {setting}, as in {rest}."
+    return f"Enter the header of the one to use in the setting {setting}."
 
 
 def naming(columns: Iterable[ListColumn], known: Names) -> Columns:

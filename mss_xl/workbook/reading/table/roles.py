@@ -34,6 +34,7 @@ _NO_NAME = (
 )
 _NOT_THE_NAME = words.KIND | words.CUSTOMER | words.NOTE | words.IDENTIFIER | words.MONEY
 _NOT_THE_FIGURE = _NOT_THE_NAME | words.MEASURE | words.PRODUCT | words.TIME | words.ABOUT_PRODUCTS
+_REFERENCE = words.Words("", "ref reference referencia", words.Words("product item part materia"))
 _ROWS_COMPARED = 50
 _HOURS = re.compile(r"^\d[\w:. ]*(-|–| to ) ?\d[\w:. ]*$")
 
@@ -77,7 +78,7 @@ class RoleFinder:
     def candidates(self, field: Field) -> Columns:
         """The columns that fit the role best. It refuses nothing."""
         text = self._context.options.text(self._schema.column_setting(field))
-        if chosen := [c for header in text.split("+") for c in self._listing.find(header)]:
+        if chosen := [c for h, _ in self._listing.terms(text) for c in self._listing.find(h)]:
             return chosen
         if not (field.required or field.is_sought):
             return self._headed(field)
@@ -169,6 +170,8 @@ class RoleFinder:
         elif field.is_sought and known:
             worded = naming(worded, known)
         found = naming(usual, known) or naming(worded, known)
+        if known and not self._schema.required:  # it may be the order's
+            worded = [column for column in worded if column.header not in _REFERENCE]
         if not (found or headed) and self._is_only_one(field):
             # Products that are numbered 1, 2, 3 turn up in any column of figures.
             free = (c for c in self._free if c not in self._matches and not c.has_dates)
@@ -213,6 +216,8 @@ class RoleFinder:
         if field.kind is Kind.PERIOD:
             return times.numberings(free)
         if field.kind is Kind.NAME:
+            if self._context.names(field) and not self._schema.required:
+                return []  # no column has a known name
             texts = [c for c in free if c.is_text and c.header not in _NOT_THE_NAME | words.TIME]
             texts = [column for column in texts if not column.holds(is_calendar_label)]
             is_one = texts and all(_go_together(texts[0], other) for other in texts[1:])
@@ -224,7 +229,8 @@ class RoleFinder:
             return []
         values = [column for column in numeric if name_key(column.header) in words.VALUE]
         measures = [c for c in numeric if c.header not in _NOT_THE_NAME | words.TIME]
-        return found or values or (measures if len(measures) > 1 else self._worded(field))
+        are_rivals = self._schema.required and len(measures) > 1
+        return found or values or (measures if are_rivals else self._worded(field))
 
     def _varies(self, column: ListColumn) -> bool:
         """A price goes with its product, and an order number counts up."""

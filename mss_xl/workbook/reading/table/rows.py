@@ -39,6 +39,10 @@ class Table:
     """The columns that were refused because each could have that role."""
     explained: set[int] = field(default_factory=set)
     """The indices of columns without a role that are known not to matter."""
+    taken_off: set[int] = field(default_factory=set)
+    """The indices of columns whose figures are subtracted from the others of their role."""
+    incomplete: "Table | None" = None
+    """Where a required column is missing: the rows, and the roles that were found."""
     day_first: bool | None = None
     year: str = ""
     """On Demand, the one year that a column gives to all periods, whose labels stay without it."""

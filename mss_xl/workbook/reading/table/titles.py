@@ -92,7 +92,7 @@ def _faults(
 
 def _remarks(table: Table, listing: Listing) -> dict[Position, str]:
     """The cells of a column of units, and notes that stand alone under the table."""
-    columns = [c for c in listing.columns if c.header in words.UNIT or not c.header]
+    columns = [c for c in listing.columns if c.header in words.UNIT | words.BASIS or not c.header]
     cells = {listing.position(c, c.values.index(v)): v for c in columns for v in c.distinct[:20]}
     last = max((row.number for row in table.rows if len(row.values) > 1), default=0)
     notes = (row for row in table.rows if row.number > last)

@@ -26,11 +26,13 @@ _ORDERS = "Demand", "Receipts"
 _AMOUNTS = *_ORDERS, "Opening stock"
 _RULES = "Components", "Routes", "Changeovers", "Shifts", "Maintenance"
 _ROWS_COMPARED = 2000
+_OVERRUN = 1.2
 _UNDERSTOOD = words.HARMLESS | words.KIND | words.UNIT | words.QUANTITY | words.MEASURE
 _UNDERSTOOD |= words.REVISION | words.PRODUCT | words.ACTIVE | words.PACK | words.ASIDE
 _OF_A_SHIFT = words.NOTE | words.DESCRIPTION | words.IDENTIFIER | words.ACTIVE | words.STATUS
 _OF_A_SHIFT |= Words("shift schicht équipe turno crew team supervis lead manager foreman", "by who")
 _ASIDE = words.ASIDE | words.ACTIVE | words.STATUS
+_SOME_DATES = words.TIME | words.DUE | words.CREATED | words.LAST | words.REVISION | words.ASIDE
 _NO_FIGURE = words.HARMLESS.but(words.TIME, words.MONEY, Words("size")) | words.KIND | words.PRODUCT
 _NO_FIGURE = _NO_FIGURE.but(Words("", "per pro je par"))
 _NO_FIGURE |= (
@@ -38,16 +40,12 @@ _NO_FIGURE |= (
 )
 _NO_FIGURE |= Words(
     "weight gewicht poids peso crew staff people fitter worker headcount mitarbeiter "
-    "operation sequence vorgang preference rank temperat balloon budget",
+    "operation sequence vorgang preference rank temperat balloon budget pallet palett",
     "op find stufe",
 )
 _NO_PART = words.TIME | words.MEASURE | words.PACK.but(Words("packed")) | words.LIMIT
-_OWN = words.NOTE | Words(
-    "scratch helper hilfs planner responsib owner drawing zeichnung colour color region sales~rep "
-    "thickness width height co2 last~year cost~cent kostenstelle",
-    "my mine our own mein meine check score tool mould mold gang csr abc",
-)
-"""Headers that say that a column is the user's own, or only describes its rows."""
+_MAKE_OR_BUY = set("MBPEF")
+_AN_AMOUNT = words.QUANTITY.but(words.MONEY, words.LIMIT, words.PACK, words.MEASURE, words.LAST)
 _CODE = re.compile(r"[A-Z\d][A-Z\d_/-]{0,3}")
 
 
@@ -61,11 +59,13 @@ class Unknown:
     def sorts_rows(self, column: ListColumn) -> bool:
         """Whether it has flags or a few labels, by which some rows may not be meant."""
         sheet, header = self.table.schema.name, column.header
-        if header in _OWN:
+        if header in words.OWN:
             return False
         if column.has_dates:
-            is_unknown = header and header not in _UNDERSTOOD and None in column.values
+            is_unknown = header and header not in _SOME_DATES and None in column.values
             return bool(is_unknown) and sheet in (*_ORDERS, "Components", "Routes")
+        if sheet == "Components" and self._names_others(column):
+            return True
         if sheet not in (*_AMOUNTS, *_RULES) or len(column.sample) > FEW:
             return False
         is_marked = sheet == "Changeovers" and column.holds(
@@ -75,6 +75,8 @@ class Unknown:
             return False
         is_flag = all(name_key(value) in words.YES | words.NO for value in column.distinct)
         usual = _ASIDE if is_flag else _OF_A_SHIFT if sheet == "Shifts" else _UNDERSTOOD
+        if is_flag and sheet in _RULES:  # such as Customer supplied
+            usual = usual.but(words.CUSTOMER)
         if header in usual or (sheet in _AMOUNTS and self._describes(column)):
             return False
         if header == SECOND_HEADER and column.index < 0:
@@ -90,7 +92,8 @@ class Unknown:
         if not header or EMPTY in column.kinds:
             return bool(header) and is_label and sheet == "Shifts"
         if sheet == "Components":
-            return is_label and (column.holds(_is_letter) or self._repeats_bills(column))
+            are_bills = column.holds(_is_letter) and not set(column.kinds) <= _MAKE_OR_BUY
+            return is_label and (are_bills or self._repeats_bills(column))
         if sheet not in _AMOUNTS:
             return is_label and sheet == "Shifts"
         is_repeated = len(column.kinds) < len(column.values) or sheet not in _ORDERS
@@ -106,7 +109,8 @@ class Unknown:
         is_time = sheet == "Shifts" or time_unit_in(split_unit(header)[1])
         neutral = {"0", EMPTY} if is_time else {"0", "1", EMPTY}
         is_flag = len(column.sample) < 3 and set(column.kinds) <= neutral
-        if header in _NO_FIGURE or header in _OWN or is_flag:
+        is_amount = sheet in _AMOUNTS and header in _AN_AMOUNT
+        if (header in _NO_FIGURE and not is_amount) or header in words.OWN or is_flag:
             return False
         if sheet not in _AMOUNTS:
             return sheet in _RULES
@@ -117,8 +121,29 @@ class Unknown:
         pairs = [(abs(amount_in(part)), abs(amount_in(whole))) for part, whole in cells]
         if "%" in header:
             return header in words.REST
-        is_part = header not in _NO_PART and all(part <= whole for part, whole in pairs)
-        return is_part and any(p in (0, w) for p, w in pairs) and any(p != w for p, w in pairs)
+        is_part = is_amount or header not in _NO_PART
+        is_part = is_part and all(part <= whole for part, whole in pairs)
+        is_telling = is_amount or any(part in (0, whole) for part, whole in pairs)
+        return is_part and is_telling and any(part != whole for part, whole in pairs)
+
+    def is_within(self, column: ListColumn) -> bool:
+        """Whether it has figures under an unknown header, none far above its row's quantity."""
+        header = column.header
+        if (
+            not (header and column.is_numeric)
+            or column.has_dates
+            or header in _NO_FIGURE | words.OWN
+        ):
+            return False
+        cells = zip(column.values, self.role("quantity"), strict=True)
+        return all(amount_in(part) <= _OVERRUN * amount_in(whole) for part, whole in cells)
+
+    def _names_others(self, column: ListColumn) -> bool:
+        """Whether some rows name another component of their bill, as substitutes do."""
+        rows = list(zip(self.role("product"), self.role("component"), column.values, strict=True))
+        listed = {row[:2] for row in rows}
+        is_partial = EMPTY in column.kinds and column.header not in _UNDERSTOOD.but(words.PRODUCT)
+        return is_partial and any((p, v) in listed for p, own, v in rows if v and v != own)
 
     def _are_codes(self, column: ListColumn) -> bool:
         """As 10 and 90 are, on a list of orders."""
@@ -159,7 +184,7 @@ class Unknown:
 
 
 def _is_letter(value: Value) -> bool:
-    return len(text_of(value)) == 1
+    return bool(re.fullmatch("[A-Z]", text_of(value)))
 
 
 def _is_code(value: Value) -> bool:

@@ -10,7 +10,14 @@ from mss_xl.workbook.reading import meanings, words
 from mss_xl.workbook.reading.headers import Vocabulary
 from mss_xl.workbook.reading.names import Names, did_you_mean, name_key, text_of
 from mss_xl.workbook.reading.table.kinds import Kinds, is_no, or_ignore, unit_key
-from mss_xl.workbook.reading.table.listing import Columns, ListColumn, Listing, quoted, titles
+from mss_xl.workbook.reading.table.listing import (
+    Columns,
+    ListColumn,
+    Listing,
+    choose_one,
+    quoted,
+    titles,
+)
 from mss_xl.workbook.reading.table.roles import meaning_of
 from mss_xl.workbook.reading.table.unknown import FEW
 from mss_xl.workbook.reading.tables import Table
@@ -49,6 +56,8 @@ def unread_columns(
             listing = listing.keeping([bool(found[name]) for name in names]) if names else listing
             sheets.append(_Unread(table, listing, options, given, timeline))
             yield from sheets[-1].refusals()
+        elif (rest := table.incomplete) and rest.listing:
+            yield from _Unread(rest, rest.listing, options, given, timeline).plain_refusals()
     yield from _unit_conflicts(
         [s for s in sheets if s.table.schema.adds_up or s.table.schema == PRODUCTS]
     )
@@ -77,12 +86,18 @@ class _Unread:
         for column, finding in self._kinds.refusals(labels):
             del rest[column.index]
             yield finding
-        tests = self._misplaced, self._near_miss, self._unknown_figures
+        tests = self._misplaced, self._on_order, self._near_miss, self._unknown_figures
         found = filter(
             None, (next(filter(None, (t(c) for t in tests)), None) for c in rest.values())
         )
         first: dict[str, Finding] = {}
         yield from (each for each in found if first.setdefault(each.message, each) is each)
+
+    def plain_refusals(self) -> Iterator[Finding]:
+        """Those that hold whichever column turns out to have a role that is missing."""
+        headers = words.STATUS | words.SITE | words.ACTIVE | words.CANCELLED
+        found = self._kinds.refusals([c for c in self._columns if c.header in headers])
+        return (finding for _, finding in found)
 
     def units(self) -> Iterator[tuple[str, str, ListColumn]]:
         """Each product with its unit, where one column gives it."""
@@ -135,6 +150,7 @@ class _Unread:
         for column in self._columns:
             is_cancelled = any(kind in words.CANCELLED for kind in column.kinds[:FEW])
             is_made = column.is_numeric and column.header in meanings.MEANINGS["made"]
+            is_made = is_made or self._kinds.may_be_made(column)
             is_lock = column.header in meanings.MEANINGS["locked"] and _suits(
                 column, RELEASED["locked"]
             )
@@ -189,7 +205,7 @@ class _Unread:
             )
             yield Finding(
                 f"Beside '{titles(own)}', {quoted(columns, 'or')} could hold the quantities too.",
-                f"Enter the header of the one to use in the setting {setting}.",
+                choose_one([*own, *columns], setting),
                 self.listing.place(columns[0]),
             )
 
@@ -215,6 +231,17 @@ class _Unread:
             place,
         )
 
+    def _on_order(self, column: ListColumn) -> Finding | None:
+        """In a stock export. Without Receipts, it would be bought once more."""
+        is_coming = self.table.schema.name == "Opening stock" and column.header in words.ON_ORDER
+        if not is_coming or "receipts" in self.given or not _suits(column, self._quantity):
+            return None
+        return Finding(
+            f"The column '{column.header}' is not read on this sheet.",
+            f"List what is on order on Receipts, with its dates. {or_ignore(self.table, column)}",
+            self.listing.place(column),
+        )
+
     def _near_miss(self, column: ListColumn) -> Finding | None:
         if not column.header:
             return self._without_header(column)
@@ -226,7 +253,7 @@ class _Unread:
             meant = next((f for f in absent if f.key == "base_quantity" and is_base), None)
         else:
             meant = Vocabulary(schema.columns).guess(column.header, absent) or next(worded, None)
-        if not meant:
+        if not meant or column.header in words.COST_CENTRE:
             return None
         return Finding(
             f"The column '{column.header}' is not one that the plan reads.",
