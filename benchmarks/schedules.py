@@ -19,9 +19,9 @@ from benchmarks.factories import BEST_KNOWN, FIRST_SEED, fresh_processes
 from benchmarks.runs import command, one_core, run, table
 from benchmarks.schedule_instances import MONDAY, with_families
 from mss_xl import Monitor, Plan, Problem, read_workbook
+from mss_xl.annealing.preparing import prepare
 from mss_xl.planning.parameters import DEFAULTS
 from mss_xl.scheduling import solver
-from mss_xl.scheduling.preparing import prepare
 from tests.scheduling.checker import TimedAudit
 
 PUBLISHED = {

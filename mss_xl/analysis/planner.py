@@ -23,6 +23,7 @@ from mss_xl.analysis.replanning.start import (
 )
 from mss_xl.analysis.service_level import plan_for_service_level
 from mss_xl.analysis.simulation.forecast import USUAL_REPLAYS, forecast
+from mss_xl.annealing.preparing import prepare
 from mss_xl.model.decisions import Decisions
 from mss_xl.model.evaluate import evaluate
 from mss_xl.model.findings import Finding, NoPlanError
@@ -32,7 +33,6 @@ from mss_xl.model.plan import Plan
 from mss_xl.model.problem import Problem
 from mss_xl.model.validation import validate
 from mss_xl.scheduling import solver
-from mss_xl.scheduling.preparing import prepare
 
 OUTLOOK_SHARE = 0.04
 """Of the time limit: for the replays that tell what to expect of the plan."""
@@ -59,7 +59,7 @@ def solve(problem: Problem, monitor: Monitor | None = None, *, initial: Earlier 
     warnings = [*problem.warnings, *validate(problem)]
     if obvious_conflicts(problem):
         raise NoPlanError(diagnose(problem, monitor))
-    began += prepare(monitor) if solver.searches_runs(problem) else 0
+    began += prepare(monitor) if solver.anneals(problem) else 0
     limit, is_for_breakdowns = problem.settings.time_limit, plans_for_breakdowns(problem)
     began = max(began, time.monotonic() - MOST_FOR_READING * limit)
     monitor = replace(monitor, began=began)

@@ -98,15 +98,15 @@ class Parameters:
     """Of these moves: those in which the solver uses its own heuristics."""
 
     # Annealing
-    first_annealing_per_lot: float = 0.02
-    later_annealing_per_lot: float = 0.004
-    part_annealing_per_lot: float = 0.002
-    """With the two before it: the effort for each lot that the plan has."""
-    most_annealing: float = 0.6
-    """The share of the time limit that one run may take."""
-    heats: tuple[tuple[float, float], ...] = (0.1, 0.5), (0.5, 0.95)
+    first_moves_per_lot: float = 4000
+    later_moves_per_lot: float = 2000
+    share_of_moves_for_totals: float = 0.1
+    """Of the moves so far: the least that a further cooling takes."""
+    first_heat: float = 0.6
+    heats: tuple[tuple[float, float], ...] = (0.07, 0.16), (0.2, 0.5)
     """Low heat pays on lines that can stand in for each other, and high heat elsewhere."""
-    heats_for_a_part: tuple[float, float] = 0.7, 1.0
+    heats_for_a_part: tuple[float, float] = 0.15, 0.4
+    moves_per_lot_in_a_part: float = 500
     lots_to_anneal: tuple[int, ...] = 40, 55, 75, 100
 
     # Beam search

@@ -16,8 +16,8 @@ from mss_xl.planning.heuristics.construction import quick_plans
 from mss_xl.planning.heuristics.rounding import rounded, rounded_up
 from mss_xl.planning.rates.greedy import greedy_loads
 from mss_xl.plant.failure import Floats
-from mss_xl.scheduling.timetable import Row, Steps, Timetable
-from mss_xl.scheduling.worklist import overtime_worked, timed, worklist_of
+from mss_xl.timing.timetable import Row, Steps, Timetable
+from mss_xl.timing.worklist import overtime_worked, timed, worklist_of
 
 PARTS, LEAST_PARTS = 2**30, 2**14
 """A lot without a step is cut in so many parts of what is wanted, and has at least so many."""

@@ -1,18 +1,19 @@
 """One worker's search on runs: annealing again and again, from several heats and loads."""
 
-import math
 import threading
 from dataclasses import replace
 from functools import partial
 
 import numpy as np
 
+from mss_xl.annealing.preparing import annealer
 from mss_xl.model.decisions import Decisions
 from mss_xl.model.problem import Problem
 from mss_xl.model.quantities import slack
 from mss_xl.model.schedule import Schedule
 from mss_xl.planning import driver
 from mss_xl.planning.bounds.bounding import prove
+from mss_xl.planning.heuristics.cooling import Cooling
 from mss_xl.planning.heuristics.load_descent import LoadDescent, by_flexibility
 from mss_xl.planning.parameters import DEFAULTS, Parameters
 from mss_xl.planning.portfolio.update import Update
@@ -20,15 +21,10 @@ from mss_xl.planning.portfolio.worker import Worker
 from mss_xl.planning.rates.highest import highest_rates
 from mss_xl.plant.failure import Floats
 from mss_xl.scheduling.dispatch import first_plan, in_order, runnable
-from mss_xl.scheduling.preparing import annealer
-from mss_xl.scheduling.worklist import timed, worklist_of
+from mss_xl.timing.worklist import timed
 
-EFFORT_PER_MOVE = 3e-6
-FEWEST_SWEEPS, MOST_SWEEPS, MOVES_IN_A_SWEEP = 40, 400, 1000
 MOST_WARMINGS = 6
 LEAST_FOR_BOUND = 0.5
-TO_FINISH = 0.03
-"""Seconds that are kept for handing in the last plan, beyond what its size takes."""
 
 
 def improve_runs(
@@ -86,8 +82,8 @@ class _RunSearch:
         self._worker, self._problem, self._tuning = worker, worker.problem, worker.parameters
         self._random = np.random.default_rng([self._tuning.seed, seed])
         self._heats = (self._tuning.guided_heat,) * is_guided + self._tuning.run_heats
-        self._moves, self._moves_at_gain, self._in_vain = 0.0, 0.0, 0
-        self._seconds_per_move, self._to_finish = EFFORT_PER_MOVE, TO_FINISH
+        self._moves_at_gain, self._in_vain = 0.0, 0
+        self._cooling = Cooling(worker, self._random)
 
     @property
     def effort(self) -> float:
@@ -99,7 +95,7 @@ class _RunSearch:
             return 0.0 if len(new.violations) <= len(old.violations) else None
         if not new.beats(None if old.violations else old):
             return None
-        self._moves_at_gain = self._moves
+        self._moves_at_gain = self._cooling.moves
         return abs(old.costs.total + old.changes_cost - new.costs.total - new.changes_cost)
 
     def size_of(self, plan: Schedule) -> float:
@@ -108,12 +104,12 @@ class _RunSearch:
     def goes_on(self, plan: Schedule, in_vain: int) -> bool:
         """A small plan is soon searched through. Three-phase is the quick method."""
         self._in_vain = in_vain
-        tuning, idle = self._tuning, self._moves - self._moves_at_gain
+        tuning, idle = self._tuning, self._cooling.moves - self._moves_at_gain
         enough = tuning.stale_moves * max(_size(plan), tuning.smallest_plan) ** 2
         if self._problem.settings.method == "three-phase" and not plan.violations:
             enough = 0
         is_stale = idle >= enough and (not enough or idle >= self._moves_at_gain)
-        if is_late := self._worker.seconds_left < 2 * self._to_finish:
+        if is_late := self._worker.seconds_left < 2 * self._cooling.to_finish:
             self._worker.cut_short()
         return not (is_stale or is_late)
 
@@ -127,17 +123,16 @@ class _RunSearch:
     def begin(self, start: Schedule) -> Schedule:
         """A short first cooling, so that there is soon a good plan to keep."""
         moves = self._tuning.first_moves_per_run * _size(start)
-        found = self._anneal(start.decisions, self._heats[0], min(moves, self._moves_left() / 3))
+        found = self._anneal(
+            start.decisions, self._heats[0], min(moves, self._cooling.moves_left / 3)
+        )
         return start if self.gain(found, start) is None else found
-
-    def _moves_left(self) -> float:
-        return max(self._worker.seconds_left, 1e-3) / self._seconds_per_move
 
     def _reheat(self, heat: float, plan: Schedule, size: float) -> tuple[Schedule, bool]:
         """Anneal the whole plan again: longer each time, and hotter after each failure."""
         heat *= self._tuning.warming ** min(self._in_vain, MOST_WARMINGS)
         least = self._tuning.first_moves_per_run * _size(plan)
-        moves = max(least, self._tuning.share_of_moves_so_far * self._moves)
+        moves = max(least, self._tuning.share_of_moves_so_far * self._cooling.moves)
         return self._anneal(plan.decisions, heat, moves), True
 
     def _restart(self, first: Schedule, plan: Schedule, size: float) -> tuple[Schedule, bool]:
@@ -169,35 +164,8 @@ class _RunSearch:
         return loads if fits and self._random.random() < 0.7 else highest
 
     def _anneal(self, start: Decisions, heat: float, moves: float) -> Schedule:
-        """Cool for so many moves. If little time would be left after that, use all there is."""
-        worker, problem, tuning, make = self._worker, self._problem, self._tuning, annealer()
-        assert make
-        began, seed = worker.now(), int(self._random.integers(2**31))
-        annealing = make(problem, worklist_of(problem, start), seed, worker.shortfall_bound)
-        annealing.sweep(0, heat, 0.0)
-        left = worker.seconds_left
-        self._to_finish = TO_FINISH + left / 100 + min(3 * (worker.now() - began), left / 5)
-        seconds = max(worker.seconds_left - self._to_finish, 1e-3)
-        if moves * self._seconds_per_move > seconds / 2:
-            moves = seconds / self._seconds_per_move
-            worker.cut_short()
-        # What is melted takes many moves to set again.
-        heat = min(heat, max(tuning.run_heats) * moves / annealing.size / tuning.moves_to_melt)
-        heat = max(heat, 2 * tuning.last_heat)
-        step = math.ceil(moves / np.clip(moves / MOVES_IN_A_SWEEP, FEWEST_SWEEPS, MOST_SWEEPS))
-        step, began, tried, done = min(step, 20 * MOVES_IN_A_SWEEP), worker.now(), 0, 0.0
-        count = min(step, MOVES_IN_A_SWEEP)
-        while done < 1 and (not tried or worker.seconds_left > 0):
-            annealing.sweep(count, heat * (tuning.last_heat / heat) ** done, done)
-            worker.spend(count * EFFORT_PER_MOVE)
-            tried, spent = tried + count, max(worker.now() - began, 1e-9)
-            done = max(tried / moves, spent / seconds)
-            # Faults get their prices between sweeps, so slow moves must not leave too few of those.
-            count = math.ceil(min(step, tried / spent * seconds / FEWEST_SWEEPS))
-            if count < step:
-                worker.cut_short()
-        self._moves, self._seconds_per_move = self._moves + tried, (worker.now() - began) / tried
-        return worker.offer(timed(problem, annealing.result))
+        annealing = self._cooling.anneal(start, heat, moves)
+        return self._worker.offer(timed(self._problem, annealing.result))
 
 
 def _size(plan: Schedule) -> int:

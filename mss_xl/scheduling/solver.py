@@ -67,6 +67,12 @@ def searches_runs(problem: Problem) -> bool:
     return problem.is_sequenced or problem.stability.applies
 
 
+def anneals(problem: Problem) -> bool:
+    """Whether its search needs the compiled kernel."""
+    is_optimized = problem.settings.method == "optimize"
+    return searches_runs(problem) or (is_optimized and DEFAULTS.has_many_hard_lots(problem))
+
+
 def _totals_mislead(problem: Problem, parameters: Parameters) -> bool:
     """Whether Optimize must search runs, since the totals that it finds can make a poor plan."""
     has_days = len(problem.order_book.due.wall) > 0

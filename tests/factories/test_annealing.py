@@ -24,7 +24,8 @@ pytest.importorskip("numba")
 
 from mss_xl.planning.annealing.cooling import annealed
 from mss_xl.planning.annealing.metropolis import begin, empty_chain, sweep
-from mss_xl.planning.annealing.state import Layout
+
+from mss_xl.annealing.kernel.state import Layout
 
 
 def started(problem, seconds=600):

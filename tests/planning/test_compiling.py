@@ -6,7 +6,7 @@ import pytest
 
 pytest.importorskip("numba")
 
-SOURCE = """from mss_xl.planning.annealing.compiling import compiled
+SOURCE = """from mss_xl.annealing.kernel.compiling import compiled
 
 @compiled
 def twice(number):

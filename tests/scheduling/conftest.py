@@ -1,6 +1,6 @@
 import pytest
 
-from mss_xl.scheduling.preparing import annealer
+from mss_xl.annealing.preparing import annealer
 
 
 @pytest.fixture

@@ -10,7 +10,7 @@ from mss_xl.planning.heuristics.construction import quick_plans
 from mss_xl.planning.rates.greedy import greedy_loads
 from mss_xl.processes import WorkerProcess
 from mss_xl.scheduling.dispatch import first_plan
-from mss_xl.scheduling.worklist import timed, worklist_of
+from mss_xl.timing.worklist import timed, worklist_of
 from tests.scheduling.checker import TimedAudit
 from tests.scheduling.factories import timed_factory
 from tests.seeds import sweep
@@ -64,8 +64,8 @@ def test_most_plans_that_it_passes_are_valid_and_some_are_not(annealing):
 
 
 def count_plans_without_compiling(parent):
-    from mss_xl.scheduling.annealing import Annealing
-    from mss_xl.scheduling.kernel import metropolis
+    from mss_xl.annealing.annealing import Annealing
+    from mss_xl.annealing.kernel import metropolis
 
     metropolis.by_reference = lambda state: state
     return sum(

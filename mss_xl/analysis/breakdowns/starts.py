@@ -7,6 +7,7 @@ import numpy as np
 from mss_xl.analysis.breakdowns.objective import Trial
 from mss_xl.analysis.breakdowns.ordering import retimed, with_runs
 from mss_xl.analysis.service_level.reserves import Rooms, with_reserves
+from mss_xl.annealing.preparing import annealer
 from mss_xl.model.evaluate import evaluate
 from mss_xl.model.findings import InputError
 from mss_xl.model.problem import Problem
@@ -20,7 +21,6 @@ from mss_xl.planning.portfolio.worker import Worker
 from mss_xl.planning.rates.highest import highest_rates
 from mss_xl.planning.solver import MOST_WORKERS
 from mss_xl.plant.failure import Floats
-from mss_xl.scheduling.preparing import annealer
 from mss_xl.scheduling.search import improved
 from mss_xl.scheduling.solver import searches_runs
 

@@ -7,6 +7,7 @@ from typing import TypeVar
 
 from mss_xl.analysis.conflicts.obvious import lot_conflicts, repair_conflicts
 from mss_xl.analysis.obligations import for_whole_problem, obligations, obliged_products
+from mss_xl.annealing.preparing import is_compiled
 from mss_xl.model.decisions import Decisions, decide
 from mss_xl.model.evaluate import evaluate
 from mss_xl.model.monitor import Monitor, Progress
@@ -19,7 +20,6 @@ from mss_xl.planning.rates.highest import HighestRates, highest_rates
 from mss_xl.planning.rates.safe_ceiling import safe_ceilings
 from mss_xl.plant.failure import Floats
 from mss_xl.scheduling.dispatch import dispatched
-from mss_xl.scheduling.preparing import is_compiled
 from mss_xl.scheduling.search import improved
 
 Item = TypeVar("Item")

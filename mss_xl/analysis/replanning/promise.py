@@ -22,6 +22,7 @@ from mss_xl.analysis.replanning.new_order import (
 from mss_xl.analysis.replanning.release import new_rows
 from mss_xl.analysis.replanning.start import Earlier, rows_of, starting_plan
 from mss_xl.analysis.simulation.forecast import forecast
+from mss_xl.annealing.preparing import annealer, compile_kernel, prepare
 from mss_xl.model.decisions import Decisions
 from mss_xl.model.deliveries import deliveries
 from mss_xl.model.evaluate import evaluate
@@ -36,7 +37,6 @@ from mss_xl.model.schedule import Schedule, shortfall_tolerance
 from mss_xl.model.validation.factory import Names
 from mss_xl.model.validation.values import is_number
 from mss_xl.scheduling import solver
-from mss_xl.scheduling.preparing import annealer, compile_kernel, prepare
 from mss_xl.scheduling.search import improved
 
 BASE_SHARE, OFFER_SHARE, LAST_SHARE = 0.35, 0.04, 0.06

@@ -12,11 +12,9 @@ from mss_xl.model.evaluate import evaluate
 from mss_xl.model.problem import Period, Problem
 from mss_xl.model.product import Product
 from mss_xl.model.settings import Settings, SolverName
-from mss_xl.planning.heuristics.rounding import rounded
-from mss_xl.planning.portfolio.worker import Worker
 from mss_xl.planning.solver import solve
 from mss_xl.plant.machine import Machine
-from mss_xl.scheduling.preparing import compile_kernel
+from mss_xl.timing.worklist import timed, worklist_of
 
 _SOLVERS: dict[SolverName, str] = {"cbc": "CBC", "highs": "HiGHS"}
 
@@ -46,18 +44,18 @@ def check_annealing() -> Diagnosis:
     """Check annealing, which also compiles it and so spares the first solve that wait."""
     problem, subject = _small_plant(Settings()), "Annealing"
     try:
-        from mss_xl.planning.annealing.cooling import annealed
+        from mss_xl.annealing.annealing import Annealing
 
-        start = evaluate(problem, decide(problem, problem.arrays.demand, np.full((1, 3), 100.0)))
-        worker = Worker(problem, math.inf, lambda update: None)
-        wished = annealed(worker, start, 1, 0.01, np.random.default_rng(0))
-        compile_kernel()
+        start = decide(problem, problem.arrays.demand, np.full((1, 3), 100.0))
+        annealing = Annealing(problem, worklist_of(problem, start), seed=0)
+        for done in np.linspace(0, 1, 20):
+            annealing.sweep(500, 0.02**done, done)
     except Exception as error:
         remedy = "Factories are planned without it, and need a longer Time limit for the same cost."
         if "DLL load failed" in str(error):
             remedy = f"{_VISUAL_CPP} Until then: {remedy}"
         return Diagnosis("note", subject, f"It can't run here: {_cause(error)}", remedy)
-    if not math.isclose(evaluate(problem, rounded(problem, wished)).costs.total, _OPTIMUM):
+    if not math.isclose(evaluate(problem, timed(problem, annealing.result)).costs.total, _OPTIMUM):
         message = f"It did not find the best plan for a small plant, which costs {_OPTIMUM}."
         return Diagnosis("problem", subject, message, "Install mss_xl again.")
     return Diagnosis("ok", subject, "It is compiled, and found the best plan for a small plant.")

@@ -8,6 +8,7 @@ from mss_xl.model.schedule import Schedule
 from mss_xl.planning.bounds.relaxation import Relaxation
 from mss_xl.planning.formulation.patterns import pattern_of
 from mss_xl.planning.heuristics.diving import dive, is_worth_diving
+from mss_xl.planning.heuristics.line_by_line import improve_lines
 from mss_xl.planning.heuristics.lns import LATER_SEEDS, improve_briefly, improve_from
 from mss_xl.planning.heuristics.lot_search import LotSearch
 from mss_xl.planning.heuristics.reheating import Reheating, can_anneal
@@ -18,10 +19,7 @@ from mss_xl.planning.rates.highest import HighestRates, highest_rates
 
 
 def improve_on_three_phases(worker: Worker) -> None:
-    # Hard lots are soon left to the search that changes loads as well.
-    longest = 10 if worker.has_hard_lots else 600
-    effort = min(worker.problem.settings.time_limit, longest) / 8
-    three_phases(worker, 0 if worker.problem.components and _anneals_first(worker) else effort)
+    three_phases(worker, 0 if _anneals_first(worker) else _effort_for_lots(worker))
     improve(worker, seed=0)
 
 
@@ -37,6 +35,8 @@ def improve(worker: Worker, seed: int) -> None:
     try_current_loads(worker)
     if worker.has_many_hard_lots:
         if _anneals_first(worker):
+            if not (problem.components or problem.arrays.may_be_late.any()):  # a beam's strength
+                improve_lines(worker, np.random.default_rng(seed), _effort_for_lots(worker))
             Reheating(worker, np.random.default_rng(seed)).start_afresh(worker.best)
         if worker.parameters.uses("diving") and is_about_sharing_lines(worker, worker.best):
             start_by_diving(worker, highest)
@@ -44,6 +44,11 @@ def improve(worker: Worker, seed: int) -> None:
             improve_briefly(worker, highest, seed, math.inf)
             seed += LATER_SEEDS
     improve_from(worker, highest, seed)
+
+
+def _effort_for_lots(worker: Worker) -> float:
+    """Hard lots are soon left to the search that changes loads as well."""
+    return min(worker.problem.settings.time_limit, 10 if worker.has_hard_lots else 600) / 8
 
 
 def _has_few_products(worker: Worker) -> bool:

@@ -8,10 +8,10 @@ from mss_xl.model.quantities import common_measure
 from mss_xl.planning.parameters import Parameters
 from mss_xl.planning.rates.envelopes import stage_families
 from mss_xl.planning.rates.greedy import outputs_of
-from mss_xl.planning.rates.knapsack import Options, efficient, pack
 from mss_xl.planning.rates.line_tree import LineTree
 from mss_xl.planning.rates.periods import PeriodKind
 from mss_xl.plant.failure import Floats
+from mss_xl.plant.knapsack import Options, efficient, pack
 from mss_xl.plant.plant import Plant
 from mss_xl.plant.throughput import Stage
 

@@ -8,10 +8,10 @@ from mss_xl.model.problem import Problem
 from mss_xl.planning.parameters import DEFAULTS, Parameters
 from mss_xl.planning.rates.ceiling import line_ceiling
 from mss_xl.planning.rates.greedy import gains_of, greedy_loads, outputs_of
-from mss_xl.planning.rates.knapsack import Options, pack
 from mss_xl.planning.rates.periods import PeriodKind, period_kinds
 from mss_xl.planning.rates.safe_ceiling import safe_ceilings
 from mss_xl.plant.failure import Floats
+from mss_xl.plant.knapsack import Options, pack
 from mss_xl.plant.plant import Plant
 from mss_xl.plant.response import Response
 

@@ -5,8 +5,8 @@ from collections.abc import Sequence
 import numpy as np
 
 from mss_xl.planning.rates.envelopes import Families
-from mss_xl.planning.rates.knapsack import Options
 from mss_xl.plant.failure import Floats
+from mss_xl.plant.knapsack import Options
 
 
 class _StageTree:

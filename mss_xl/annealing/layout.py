@@ -3,15 +3,14 @@
 import numpy as np
 from numpy.typing import ArrayLike
 
+from mss_xl.annealing.kernel.state import KEPT, NONE, UNLIMITED, State, Table, copies, table
 from mss_xl.model.decisions import decide
 from mss_xl.model.problem import Problem
-from mss_xl.model.quantities import Indices, ratio, sum_by
+from mss_xl.model.quantities import Flags, Indices, ratio, sum_by
 from mss_xl.model.rules import loads as load_rule
-from mss_xl.planning.annealing.state import Table, table
 from mss_xl.plant.failure import Floats
-from mss_xl.scheduling.kernel.state import NONE, UNLIMITED, State, copies
-from mss_xl.scheduling.timetable import Steps
-from mss_xl.scheduling.worklist import Item, Worklist
+from mss_xl.timing.timetable import Steps, pace_of
+from mss_xl.timing.worklist import Item, Worklist
 
 LEAST_SHARE = 0.01
 """Of a period's need: so little of a product counts as nothing between two changeovers."""
@@ -23,9 +22,9 @@ class Layout:
     """The state of one problem at given loads. Every weight and price of a fault starts at 1."""
 
     def __init__(self, problem: Problem, worklist: Worklist) -> None:
-        self._problem, self._loads = problem, worklist.totals.loads
+        self._problem, self.loads = problem, worklist.totals.loads
         data, routing = problem.arrays, problem.routing
-        self._plant, self._periods = Steps(problem, self._loads), len(problem.periods)
+        self._plant, self._periods = Steps(problem, self.loads), len(problem.periods)
         self._losing = np.flatnonzero(data.may_give_up.any(axis=1))
         self._places = np.searchsorted(routing.product, self._losing, side="right")
         self._product = self._by_route(routing.product, self._losing)
@@ -39,6 +38,27 @@ class Layout:
         self._shop, self._item_shop = self._shops()
         self._step_line = np.append(routing.step_line, problem.capacity.job_line)
         self.state = self._state(worklist)
+        self.set_loads(self.loads)
+
+    def set_loads(self, loads: Floats) -> None:
+        """Work out what follows from them. The next sweep times the runs again."""
+        problem, lines, self.loads = self._problem, self.state.lines, loads
+        capacity, idle_cost = problem.capacity, problem.settings.unused_capacity_cost
+        rates = problem.plant.line_throughputs(loads)
+        lines.pace = pace_of(problem, rates).clip(max=1e30)
+        lines.overtime_cost = capacity.overtime_cost + idle_cost * rates
+        changes = problem.arrays.change_cost[load_rule.changes(problem, loads)].sum()
+        self.state.sums.fixed_cost = changes + idle_cost * (capacity.length * rates).sum()
+
+    def focus_on(self, part: Flags) -> None:
+        """Start moves only from these products and periods."""
+        lots = np.flatnonzero(part[self._product])
+        self.state.focus[: len(lots)], self.state.sums.focus = lots, len(lots)
+
+    def work(self) -> Floats:
+        """By line and period: the time that the kept plan's lots take."""
+        lots = self.state.lots[KEPT].quantity[self._route]
+        return self._problem.capacity.work(lots) * self.state.lines[KEPT].pace
 
     def worklist(self, copy: int) -> Worklist:
         problem, state, periods = self._problem, self.state, self._periods
@@ -52,7 +72,7 @@ class Layout:
             lists[number % periods].append(item)
         lots, lost = state.lots[copy].quantity, np.zeros(problem.arrays.demand.shape)
         lost[self._losing] = lots[self._is_lost]
-        totals = decide(problem, lots[self._route], self._loads, lost)
+        totals = decide(problem, lots[self._route], self.loads, lost)
         opened = state.stretches[copy].open.copy()
         return Worklist(totals, lists, opened, state.stock[copy].first_call.copy())
 
@@ -62,24 +82,23 @@ class Layout:
         runs, cells = self._runs_and_cells(worklist)
         days, stock = self._days_and_stock(worklist)
         lots, items = self._lots(worklist), len(self._is_flowing)
-        rates = problem.plant.line_throughputs(self._loads)
-        changes = problem.arrays.change_cost[load_rule.changes(problem, self._loads)].sum()
-        idle = problem.settings.unused_capacity_cost * (problem.capacity.length * rates).sum()
         sums = table(
             **dict.fromkeys(["cost", "shortfall", "penalty", "best_cost", "best_shortfall"], 0.0),
             **dict.fromkeys(["faults", "cells", "lots", "products", "stamp", "troubled"], 0),
-            **dict.fromkeys(["is_spoilt", "is_backward"], 0),
+            **dict.fromkeys(["is_spoilt", "is_backward", "focus"], 0),
             **dict.fromkeys(
                 ["shortfall_price", "lateness_price", "time_price", "tie_price", "unkept_price"],
                 1.0,
             ),
             shortfall_noise=np.zeros(1),
-            fixed_cost=float(changes + idle),
+            fixed_cost=0.0,
             replanning_cost=float(problem.stability.replanning_cost),
             delay_slope=1.0,
+            firmness=1.0,
             delay_relief=0.0,
             delay_cost=float(problem.released_dates.delay_cost),
             carries_setups=problem.carries_setups,
+            is_sequenced=problem.is_sequenced,
             has_changeovers=bool(problem.changeovers),
             has_locks=bool(problem.stability.locked_rows),
             sells_parts=problem.requirements.is_component[problem.order_book.due.product].any(),
@@ -92,6 +111,7 @@ class Layout:
             sums=sums,
             touched=np.zeros((3, max(cells.size, lots.size)), dtype=np.int64),
             troubled=np.zeros(len(problem.products), dtype=np.int64),
+            focus=np.zeros(lots.size, dtype=np.int64),
             routes=self._routes(),
             steps=steps,
             uses=uses,
@@ -104,7 +124,7 @@ class Layout:
             waits=np.zeros((2, 2 * runs.shape[1] + 64)),
             runs=copies(runs),
             cells=copies(cells),
-            lines=copies(self._lines(rates)),
+            lines=copies(self._lines()),
             stretches=copies(self._stretches(worklist)),
             lots=copies(lots),
             stock=copies(stock),
@@ -250,7 +270,7 @@ class Layout:
         )
         return runs, cells
 
-    def _lines(self, rates: Floats) -> Table:
+    def _lines(self) -> Table:
         problem, clock = self._problem, self._problem.capacity.clock
         routing, capacity, lines = problem.routing, problem.capacity, len(self._shop)
         shapes = np.concatenate([clock.opens, clock.closes, clock.work], axis=2)
@@ -259,10 +279,8 @@ class Layout:
         current = np.full(len(routing.setup_line) + 1, NONE)
         current[routing.step_setup] = np.arange(len(routing.step_setup))
         return table(
-            pace=self._plant.pace.clip(max=1e30),
             length=capacity.length.astype(float),
             usual_length=float(max((capacity.length + capacity.overtime_limit).mean(), 1e-9)),
-            overtime_cost=capacity.overtime_cost + problem.settings.unused_capacity_cost * rates,
             has_overtime=capacity.overtime_limit > 0,
             offered=clock.work_to[..., -1],
             clock=np.where(clock.is_between_shifts.any(axis=2), own, same.reshape(lines, -1)),
@@ -270,6 +288,8 @@ class Layout:
             current=current[routing.current_setup][:, None],
             set_up=NONE,
             locked_place=NONE,
+            **dict.fromkeys(["pace", "overtime_cost", "price"], 0.0),
+            stiffness=1e-9,
             **dict.fromkeys(["end", "busy", "still_to_make", "short_of_run"], 0.0),
         )
 

@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from mss_xl.planning.annealing.compiling import inlined, internal
-from mss_xl.scheduling.kernel.draws import (
+from mss_xl.annealing.kernel.compiling import inlined, internal
+from mss_xl.annealing.kernel.draws import (
     any_route,
     near_period,
     place_for,
@@ -13,25 +13,20 @@ from mss_xl.scheduling.kernel.draws import (
     time_as_units,
     unit_time,
 )
-from mss_xl.scheduling.kernel.edits import (
+from mss_xl.annealing.kernel.edits import (
     below,
     cell_of,
     chance,
     give,
-    insert,
-    nearest,
-    remove,
     round_down,
     round_up,
     take,
     touch_cell,
     touch_stock,
 )
-from mss_xl.scheduling.kernel.settling import busy_time, lot_at, movable, spill_back, spill_forward
-from mss_xl.scheduling.kernel.state import KEPT, NONE, TRIAL, State
-
-TRANSFER, REORDER, SWAP, RESIZE = 0.44, 0.56, 0.72, 0.92
-"""The chances of the kinds of move, added up. The rest are spills."""
+from mss_xl.annealing.kernel.following import lot_at, rebalance
+from mss_xl.annealing.kernel.settling import busy_time, movable, spill_back, spill_forward
+from mss_xl.annealing.kernel.state import KEPT, NONE, TRIAL, State
 
 
 @internal
@@ -63,19 +58,19 @@ def _take_campaign(state: State, number: int, t: int, place: int) -> float:
 
 
 @internal
-def _transfer(state: State, number: int, t: int, place: int, there: float) -> None:
+def transfer(state: State, number: int, t: int, place: int, there: float) -> None:
     """Move some or all of a run or purchase to another period, route or place."""
     route, periods = state.routes[number], state.lines.shape[2]
     is_made, arrival = route.last_step > route.first_step, t + route.lead_time
     target, period, kind = number, t, np.random.random()
-    if kind < 0.4:
+    if kind < 0.25:
         direction = 1 if chance(0.5) else -1
         target, period = lot_at(state, route.product, arrival + direction, direction)
         if target == NONE:
             return
     else:
         target = any_route(state, number) if kind < 0.7 else number
-        is_same = chance(0.4 if target != number else 0.15)
+        is_same = chance(0.5 if target != number else 0.15 * state.sums[0].is_sequenced)
         period = (arrival if is_same else near_period(state, arrival)) - state.routes[
             target
         ].lead_time
@@ -98,7 +93,7 @@ def _transfer(state: State, number: int, t: int, place: int, there: float) -> No
     elif kind < 0.6:
         amount = there * random_share()
     if amount <= 1e8 * route.tiny:
-        amount = there if chance(0.5) else there * random_share()
+        amount = there if chance(0.4) else there * random_share()
     grain = max(route.grain, other.grain)
     amount = (
         round_up(amount, grain) if arrives <= arrival else max(round_down(amount, grain), grain)
@@ -113,7 +108,9 @@ def _transfer(state: State, number: int, t: int, place: int, there: float) -> No
     else:
         take(state, number, t, amount, place)
     state.sums[0].is_backward = (period > t) == chance(0.8)
-    joins = (target != number or period != t) and chance(0.8)
+    joins = (target != number or period != t) and chance(0.9)
+    is_gone = state.lots[TRIAL, number, t].quantity == 0
+    rebalances = arrives != arrival and (is_gone or lot.quantity == 0) and chance(0.85)
     give(
         state,
         target,
@@ -122,10 +119,12 @@ def _transfer(state: State, number: int, t: int, place: int, there: float) -> No
         place_for(state, target, period),
         joins,
     )
+    if rebalances:
+        rebalance(state, route.product, arrival, arrives)
 
 
 @internal
-def _reorder(state: State, cell: int, place: int) -> None:
+def reorder(state: State, cell: int, place: int) -> None:
     """Move one run, or a few in a row, to another place in their period; or swap two."""
     count, runs = state.cells[TRIAL, cell].count, state.runs[TRIAL, cell]
     other = min(max(place + below(5) - 2, 0), count - 1) if chance(0.3) else below(count)
@@ -146,7 +145,7 @@ def _reorder(state: State, cell: int, place: int) -> None:
 
 
 @internal
-def _swap(state: State, cell: int, place: int) -> None:
+def swap(state: State, cell: int, place: int) -> None:
     """Two runs change places, whole or for as long as the shorter takes, on one line or two."""
     run, t = state.runs[TRIAL, cell, place], state.cells[TRIAL, cell].period
     step = state.steps[run.step]
@@ -205,7 +204,7 @@ def _swap(state: State, cell: int, place: int) -> None:
 
 
 @internal
-def _resize(state: State, number: int, t: int, place: int, there: float) -> None:
+def resize(state: State, number: int, t: int, place: int, there: float) -> None:
     """Make more or less of a product in all. Another run may give or take the time."""
     route, periods = state.routes[number], state.lines.shape[2]
     lot, product = state.lots[TRIAL, number, t], state.products[TRIAL, route.product]
@@ -253,7 +252,7 @@ def _resize(state: State, number: int, t: int, place: int, there: float) -> None
 
 
 @internal
-def _spill(state: State, line: int, t: int) -> None:
+def spill(state: State, line: int, t: int) -> None:
     """Shift work over one end of a period: into idle time, out of overtime, or at random."""
     direction = 1 if chance(0.5) else -1
     _, first, last = busy_time(state, line, t)
@@ -274,7 +273,7 @@ def _spill(state: State, line: int, t: int) -> None:
 
 
 @inlined
-def _reopen(state: State, line: int, t: int) -> None:
+def reopen(state: State, line: int, t: int) -> None:
     """Work more or less of a stretch of overtime between shifts, perhaps in place of another."""
     record, moved = state.lines[TRIAL, line, t], 0.0
     for _ in range(1 + chance(0.4)):
@@ -290,81 +289,10 @@ def _reopen(state: State, line: int, t: int) -> None:
 
 
 @inlined
-def _recall(state: State, number: int, t: int) -> None:
+def recall(state: State, number: int, t: int) -> None:
     """Change which of a sold component's orders go before its parents."""
     stock = state.stock[TRIAL, number, t]
     if state.products[TRIAL, number].is_component and stock.last_due > stock.first_due:
         day = stock.first_due + below(stock.last_due - stock.first_due + 1) - 1
         stock.first_call = state.days[day].wall if day >= stock.first_due else 0.0
         touch_stock(state, number, t)
-
-
-@internal
-def _change_a_lot_of(state: State, product: int) -> None:
-    number = any_route(state, state.products[TRIAL, product].first_route)
-    route, t = state.routes[number], below(state.lines.shape[2])
-    place, there = 0, state.lots[TRIAL, number, t].quantity
-    if there > 0 and route.last_step > route.first_step:
-        cell = cell_of(state, state.steps[route.first_step], t)
-        place = nearest(state, cell, route.first_step, 0)
-        if place == NONE:
-            return
-        there = state.runs[TRIAL, cell, place].quantity
-    if there > 0 and chance(0.5):
-        _transfer(state, number, t, place, there)
-    else:
-        _resize(state, number, t, place, there)
-
-
-@internal
-def propose(state: State) -> None:
-    """One random move. It may leave the plan as it is."""
-    sums, periods, kind = state.sums[0], state.lines.shape[2], np.random.random()
-    sums.is_backward = chance(0.5)
-    # Among hundreds of products, chance alone would seldom pick the last few that are in trouble.
-    if sums.troubled and chance(0.08):
-        _change_a_lot_of(state, state.troubled[below(sums.troubled)])
-        return
-    if sums.has_gaps and chance(0.15):
-        _reopen(state, below(state.lines.shape[1]), below(periods))
-        return
-    if sums.sells_parts and chance(0.1):
-        _recall(state, below(state.stock.shape[1]), below(periods))
-        if chance(0.5):
-            return
-    if chance(0.08 + 0.4 * sums.bought_share):
-        number, t = below(len(state.routes)), below(periods)
-        route, there = state.routes[number], state.lots[TRIAL, number, t].quantity
-        if there > 0 and route.last_step == route.first_step and kind < 0.8:
-            _transfer(state, number, t, 0, there)
-        else:
-            _resize(state, number, t, 0, there)
-        return
-    cell = below(state.cells.shape[1])
-    for _ in range(3):  # fuller cells get more moves
-        if state.cells[TRIAL, cell].count == 0:
-            cell = below(state.cells.shape[1])
-    record = state.cells[TRIAL, cell]
-    if not record.count:
-        return
-    place, t = below(record.count), record.period
-    run = state.runs[TRIAL, cell, place]
-    number, step = run.step, state.steps[run.step]
-    if TRANSFER <= kind < REORDER or (record.has_waits and chance(0.15)):
-        _reorder(state, cell, place)
-    elif step.route == NONE:
-        target = cell_of(
-            state, step, step.first_period + below(step.last_period - step.first_period)
-        )
-        remove(state, cell, place)
-        insert(state, target, below(state.cells[TRIAL, target].count + 1), number, 0.0)
-    elif run.quantity == 0:
-        remove(state, cell, place)
-    elif kind < TRANSFER:
-        _transfer(state, step.route, t, place, run.quantity)
-    elif kind < SWAP:
-        _swap(state, cell, place)
-    elif kind < RESIZE:
-        _resize(state, step.route, t, place, run.quantity)
-    else:
-        _spill(state, step.line, t)

@@ -4,13 +4,15 @@ import math
 
 import numpy as np
 
-from mss_xl.planning.annealing.compiling import compiled, inlined, internal
-from mss_xl.scheduling.kernel.edits import CELLS, chance, copy_plan, copy_touched, tidy
-from mss_xl.scheduling.kernel.moves import propose
-from mss_xl.scheduling.kernel.pricing import price_all, price_trial
-from mss_xl.scheduling.kernel.reference import by_reference
-from mss_xl.scheduling.kernel.settling import follow, settle
-from mss_xl.scheduling.kernel.state import BEST, KEPT, TRIAL, State
+from mss_xl.annealing.kernel.compiling import compiled, inlined, internal
+from mss_xl.annealing.kernel.edits import CELLS, chance, copy_plan, copy_touched, tidy
+from mss_xl.annealing.kernel.following import follow
+from mss_xl.annealing.kernel.linking import relink
+from mss_xl.annealing.kernel.pricing import price_all, price_trial
+from mss_xl.annealing.kernel.proposals import propose
+from mss_xl.annealing.kernel.reference import by_reference
+from mss_xl.annealing.kernel.settling import settle
+from mss_xl.annealing.kernel.state import BEST, KEPT, TRIAL, State
 
 
 @compiled
@@ -25,12 +27,14 @@ def try_move(state: State) -> bool:
     propose(state)
     if not sums.products + sums.cells:
         return False
-    if chance(0.6 if sums.has_components else 0.9):
+    if chance(0.25 if sums.has_components else 0.4):
         settle(state, sums.is_backward != 0, chance(0.3), chance(0.3))
-    if sums.has_components and chance(0.85):
+    if sums.has_components and chance(0.8):
         follow(state, chance(0.7))
     for row in range(sums.cells - 1, -1, -1):
         tidy(state, state.touched[CELLS, row])
+    if sums.carries_setups and not sums.is_sequenced and chance(0.9):
+        relink(state)
     row = 0
     while row < sums.cells:  # a setup ahead may have lost its run
         cell = state.touched[CELLS, row]

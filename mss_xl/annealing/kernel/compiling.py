@@ -11,7 +11,7 @@ from typing import Any, TypeVar, cast
 from numba import njit, types
 from numba.core.caching import FunctionCache
 
-from mss_xl.planning.annealing.sources import digest
+from mss_xl.annealing.sources import digest
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 

@@ -4,9 +4,8 @@ import math
 
 import numpy as np
 
-from mss_xl.planning.annealing.compiling import inlined, internal
-from mss_xl.planning.annealing.state import Record
-from mss_xl.scheduling.kernel.state import KEPT, NONE, TRIAL, State
+from mss_xl.annealing.kernel.compiling import inlined, internal
+from mss_xl.annealing.kernel.state import KEPT, NONE, TRIAL, Record, State
 
 CELLS, LOTS, PRODUCTS = 0, 1, 2
 """The rows of `State.touched`."""

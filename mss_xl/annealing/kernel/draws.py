@@ -4,8 +4,8 @@ import math
 
 import numpy as np
 
-from mss_xl.planning.annealing.compiling import inlined, internal
-from mss_xl.scheduling.kernel.edits import (
+from mss_xl.annealing.kernel.compiling import inlined, internal
+from mss_xl.annealing.kernel.edits import (
     below,
     cell_of,
     chance,
@@ -15,7 +15,7 @@ from mss_xl.scheduling.kernel.edits import (
     step_after,
     step_before,
 )
-from mss_xl.scheduling.kernel.state import KEPT, NONE, TRIAL, UNLIMITED, State
+from mss_xl.annealing.kernel.state import KEPT, NONE, TRIAL, UNLIMITED, State
 
 
 @inlined

@@ -8,18 +8,18 @@ from functools import cache
 from pathlib import Path
 from typing import TYPE_CHECKING
 
+from mss_xl.annealing.sources import digest
 from mss_xl.model.decisions import decide
 from mss_xl.model.inputs import Period
 from mss_xl.model.monitor import Monitor, Progress
 from mss_xl.model.problem import Problem
 from mss_xl.model.product import Product
-from mss_xl.planning.annealing.sources import digest
 from mss_xl.plant.machine import Machine
 from mss_xl.processes import Parent, WorkerProcess
-from mss_xl.scheduling.worklist import worklist_of
+from mss_xl.timing.worklist import worklist_of
 
 if TYPE_CHECKING:
-    from mss_xl.scheduling.annealing import Annealing
+    from mss_xl.annealing.annealing import Annealing
 
 KERNEL = Path(__file__).with_name("kernel")
 USUAL_SECONDS = 40
@@ -29,7 +29,7 @@ USUAL_SECONDS = 40
 def annealer() -> Callable[..., "Annealing"] | None:
     """The class that anneals runs, or None where Numba is missing or can't keep compiled code."""
     try:
-        from mss_xl.scheduling.annealing import Annealing
+        from mss_xl.annealing.annealing import Annealing
     except (ImportError, OSError, RuntimeError):
         return None
     return Annealing

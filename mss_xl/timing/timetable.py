@@ -228,6 +228,11 @@ def _waits(line: LineTime, supply: Supply, taken: float, need: float) -> list[tu
     ]
 
 
+def pace_of(problem: Problem, throughputs: Floats) -> Floats:
+    """By line and period: the time that a unit of capacity takes."""
+    return 1 / (throughputs * problem.capacity.usable_share).clip(1e-200)
+
+
 class Steps:
     """A problem's steps as plain lists, at given loads."""
 
@@ -235,10 +240,8 @@ class Steps:
         routing, needs = problem.routing, problem.requirements
         self.problem, self.is_timed = problem, problem.is_timed
         self.line, self.setup = routing.step_line.tolist(), routing.step_setup.tolist()
-        rates = problem.plant.line_throughputs(loads) * problem.capacity.usable_share
-        self.pace = 1 / rates.clip(1e-200)
-        """By line and period: the time that a unit of capacity takes."""
-        self._paces, self._capacity = self.pace.tolist(), routing.step_capacity.tolist()
+        self._paces = pace_of(problem, problem.plant.line_throughputs(loads)).tolist()
+        self._capacity = routing.step_capacity.tolist()
 
         route, in_progress = routing.step_route, len(needs.level) + np.arange(len(self.line))
         at_once = np.where(routing.lead_time[route] == 0, routing.product[route], NONE)

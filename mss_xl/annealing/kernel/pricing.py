@@ -2,9 +2,8 @@
 
 import math
 
-from mss_xl.planning.annealing.compiling import inlined, internal
-from mss_xl.planning.annealing.state import Record
-from mss_xl.scheduling.kernel.edits import (
+from mss_xl.annealing.kernel.compiling import inlined, internal
+from mss_xl.annealing.kernel.edits import (
     CELLS,
     LOTS,
     PRODUCTS,
@@ -15,8 +14,8 @@ from mss_xl.scheduling.kernel.edits import (
     touch_cell,
     touch_stock,
 )
-from mss_xl.scheduling.kernel.state import KEPT, NONE, TRIAL, UNKEPT_WEIGHT, UNLIMITED, State
-from mss_xl.scheduling.kernel.timing import FAULT, open_time, time_cell
+from mss_xl.annealing.kernel.state import KEPT, NONE, TRIAL, UNKEPT_WEIGHT, UNLIMITED, Record, State
+from mss_xl.annealing.kernel.timing import FAULT, open_time, time_cell
 
 
 @inlined

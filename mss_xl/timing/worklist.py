@@ -10,7 +10,7 @@ from mss_xl.model.problem import Problem
 from mss_xl.model.rules import changeovers, stock
 from mss_xl.model.runs import NONE, Runs
 from mss_xl.plant.failure import Floats
-from mss_xl.scheduling.timetable import Row, Steps, Timetable
+from mss_xl.timing.timetable import Row, Steps, Timetable
 
 Item = tuple[int, int, float]
 """A run without times: its step, its maintenance job and its quantity."""

@@ -1,9 +1,18 @@
 """Times and prices one cell's runs, as `Timetable` does. What doesn't fit is a fault."""
 
-from mss_xl.planning.annealing.compiling import inlined, internal
-from mss_xl.planning.annealing.state import Record
-from mss_xl.scheduling.kernel.edits import changeover, nearest, touch_cell, touch_stock
-from mss_xl.scheduling.kernel.state import KEPT, NOISE, NONE, TRIAL, UNKEPT_WEIGHT, UNLIMITED, State
+from mss_xl.annealing.kernel.compiling import inlined, internal
+from mss_xl.annealing.kernel.crowding import time_cost
+from mss_xl.annealing.kernel.edits import changeover, nearest, touch_cell, touch_stock
+from mss_xl.annealing.kernel.state import (
+    KEPT,
+    NOISE,
+    NONE,
+    TRIAL,
+    UNKEPT_WEIGHT,
+    UNLIMITED,
+    Record,
+    State,
+)
 
 FAULT = 0.05
 """What any fault counts, beyond its size. A size of 1 is about a lot, or a tenth of a period."""
@@ -182,7 +191,7 @@ def _unkept(state: State, cell: int) -> int:
 def time_cell(state: State, cell: int) -> None:
     """Time and price a cell. It touches the next if a line ends otherwise, and dated orders."""
     record, sums = state.cells[TRIAL, cell], state.sums[0]
-    t, cost, fault = record.period, 0.0, 0.0
+    t, cost, fault, crowding = record.period, 0.0, 0.0, 0.0
     sums.stamp += 1
     for member in range(record.first_line, record.last_line):
         line = state.lines[TRIAL, state.members[member], t]
@@ -228,11 +237,15 @@ def time_cell(state: State, cell: int) -> None:
             line.offered = offered = offered + stretch.open
         fault += _short_run(line)
         if line.end > line.offered * (1 + NOISE):
-            fault += FAULT + min(10 * (line.end - line.offered) / line.usual_length, 1e6)
+            over = (line.end - line.offered) / line.usual_length
+            fault += sums.firmness * (FAULT + min(10 * over, 1e6))
+        if line.end > line.length or line.price > 0:
+            overtime = max(min(line.end, line.offered) - line.length, 0.0)
+            crowding += time_cost(line, line.end) - line.overtime_cost * overtime
         is_same = line.set_up == kept.set_up and line.still_to_make == kept.still_to_make
         if not is_same and sums.carries_setups and t + 1 < state.lines.shape[2]:
             touch_cell(state, cell + 1)
     unkept = _unkept(state, cell) if sums.has_locks else 0
     record.cost, record.shortfall, record.faults = cost, UNKEPT_WEIGHT * unkept, fault > 0
     record.penalty = fault * record.weight + unkept * sums.unkept_price
-    record.penalty += record.count * sums.tie_price
+    record.penalty += record.count * sums.tie_price + crowding * (1 - sums.firmness / 2)

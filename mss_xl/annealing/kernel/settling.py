@@ -1,10 +1,8 @@
-"""What follows a move: work spills into other periods, and components follow their parents."""
+"""After a move, work that overfills a line spills into other periods."""
 
-from mss_xl.planning.annealing.compiling import inlined, internal
-from mss_xl.scheduling.kernel.edits import (
+from mss_xl.annealing.kernel.compiling import inlined, internal
+from mss_xl.annealing.kernel.edits import (
     CELLS,
-    PRODUCTS,
-    chance,
     changeover,
     give,
     insert,
@@ -14,8 +12,7 @@ from mss_xl.scheduling.kernel.edits import (
     step_before,
     take,
 )
-from mss_xl.scheduling.kernel.pricing import level, most_made
-from mss_xl.scheduling.kernel.state import KEPT, NOISE, NONE, TRIAL, State
+from mss_xl.annealing.kernel.state import KEPT, NOISE, NONE, TRIAL, State
 
 MOST_SPILLS = 40
 """Of one move. A longer chain is hardly ever kept."""
@@ -155,91 +152,3 @@ def settle(state: State, is_backward: bool, fills: bool, with_overtime: bool) ->
                 row += 1
             row += direction
         fills = False
-
-
-@inlined
-def lot_at(state: State, product: int, t: int, direction: int) -> tuple[int, int]:
-    """The route and period of a product's nearest free lot, by arrival, from `t` on or back."""
-    record = state.products[TRIAL, product]
-    while 0 <= t < state.lines.shape[2]:
-        for number in range(record.first_route, record.last_route):
-            made_in = t - state.routes[number].lead_time
-            if made_in >= 0:
-                lot = state.lots[TRIAL, number, made_in]
-                if lot.quantity > 0 and lot.is_free:
-                    return number, made_in
-        t += direction
-    return NONE, NONE
-
-
-@internal
-def _cover(state: State, product: int, t: int, shortage: float) -> None:
-    """Bring so much of a component forward from its next lots, or make more of it."""
-    source, made_in = lot_at(state, product, t + 1, 1)
-    target, period = lot_at(state, product, t, -1)
-    if target == NONE or chance(0.25):
-        target = source if source != NONE else target
-        target = target if target != NONE else state.products[TRIAL, product].first_route
-        period = t - state.routes[target].lead_time
-    if period < 0 or state.routes[target].is_lost:
-        return
-    route = state.routes[target]
-    amount = max(shortage, route.smallest - state.lots[TRIAL, target, period].quantity)
-    amount = left = round_up(amount, route.grain)
-    while source != NONE and left > route.tiny:
-        part = movable(state, source, made_in, NONE, round_up(left, state.routes[source].grain))
-        take(state, source, made_in, part, 0)
-        left -= part
-        source, made_in = lot_at(state, product, t + 1, 1)
-    give(state, target, period, round_up(amount - min(left, 0.0), route.grain), 0, True)
-
-
-@internal
-def _postpone(state: State, product: int, t: int) -> None:
-    """Put off what a component's lot no longer serves to its next lot, or don't make it."""
-    source, made_in = lot_at(state, product, t, -1)
-    if source == NONE:
-        return
-    target, period = lot_at(state, product, t + 1, 1)
-    record, route = state.products[TRIAL, product], state.routes[source]
-    end = state.lines.shape[2] if target == NONE else period + state.routes[target].lead_time
-    spare = state.lots[TRIAL, source, made_in].quantity
-    for later in range(made_in + route.lead_time, end):
-        net, was = state.stock[TRIAL, product, later].net, state.stock[KEPT, product, later].net
-        spare = min(spare, net - min(max(was, 0.0), record.safety_stock))
-    spare = round_down(spare, route.grain)
-    if spare > route.tiny:
-        left = state.lots[TRIAL, source, made_in].quantity - spare
-        spare -= max(route.smallest - left, 0.0) * (left > route.tiny)
-    if spare > route.tiny:
-        take(state, source, made_in, spare, state.runs.shape[2])
-        if target != NONE:
-            give(state, target, period, round_up(spare, state.routes[target].grain), 0, True)
-
-
-@internal
-def follow(state: State, postpones: bool) -> None:
-    """Keep the touched components from running short, and from being made for nothing."""
-    sums, row = state.sums[0], 0
-    while row < sums.products and not sums.is_spoilt:
-        number, row = state.touched[PRODUCTS, row], row + 1
-        product = state.products[TRIAL, number]
-        if not product.is_component:
-            continue
-        level(state, number)
-        t, may_postpone = product.first_period, postpones
-        while t < product.last_period:
-            stock, kept = state.stock[TRIAL, number, t], state.stock[KEPT, number, t]
-            if stock.taken != kept.taken or t == product.first_period:
-                may_postpone = postpones and stock.taken < kept.taken
-            shortage = min(kept.net, 0.0) - stock.net
-            if shortage > product.tiny:
-                _cover(state, number, t, shortage)
-                level(state, number)
-            elif may_postpone and stock.net > kept.net + product.tiny:
-                _postpone(state, number, t)
-                level(state, number)
-                may_postpone = False
-            t += 1
-        if product.made > most_made(product) + product.tiny:
-            _postpone(state, number, state.lines.shape[2] - 1)

@@ -12,7 +12,7 @@ from numba.core import cgutils
 from numba.core.typing.templates import AttributeTemplate
 from numba.extending import infer_getattr, intrinsic, lower_getattr_generic, models, register_model
 
-from mss_xl.scheduling.kernel.state import State
+from mss_xl.annealing.kernel.state import State
 
 
 class Reference(types.Type):

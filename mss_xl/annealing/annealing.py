@@ -1,23 +1,34 @@
-"""Simulated annealing on runs. As it cools, each fault that lasts gets dearer."""
+"""Simulated annealing on runs. As it cools, capacity hardens and lasting faults get dearer."""
 
 from collections.abc import Iterable
 
 import numpy as np
 
+from mss_xl.annealing.kernel import metropolis
+from mss_xl.annealing.kernel.crowding import price_and_overtime
+from mss_xl.annealing.kernel.state import BEST, KEPT, UNLIMITED, Table
+from mss_xl.annealing.layout import Layout
+from mss_xl.annealing.loads import PricedLoads
 from mss_xl.model.problem import Problem
-from mss_xl.model.quantities import ratio
+from mss_xl.model.quantities import Flags, ratio
 from mss_xl.model.schedule import shortfall_tolerance
-from mss_xl.planning.annealing.state import Table
-from mss_xl.scheduling.kernel import metropolis
-from mss_xl.scheduling.kernel.state import BEST, KEPT, UNLIMITED
-from mss_xl.scheduling.layout import Layout
-from mss_xl.scheduling.worklist import Worklist
+from mss_xl.timing.worklist import Worklist
 
 RISE, FALL, LAST_RISE = 1.25, 0.98, 1.6
 """By what a weight changes after a sweep: with a fault, without one, and with one near the end."""
-SHORT_GOODS, SHORT_PARTS = 0.05, 1.5
-"""The least weight of a shortage that is not allowed, in setups for a period's need."""
-LAST_SHARE = 0.2
+SHORT_GOODS, SHORT_PARTS, NEVER_LATE = 0.03, 0.8, 3.0
+"""The least weight of a shortage that is not allowed, in setups for a period's need.
+
+Where the order is free, a light one on goods would hide a lack of time from its price.
+"""
+SOFT_SHARE, LAST_SHARE = 0.7, 0.2
+"""Of a cooling. In the first, a line's overrun has only a price, and is no fault."""
+OVERRUN = 0.4
+"""About how far a line overruns at a heat of 1, as a share of a period."""
+DEAREST_PERIOD = 1e4
+"""In setups. The price stops there on a line that can't help overrunning."""
+PRICE_STEPS = 45
+"""How often in a cooling the price of time can catch up with what it is worth."""
 SHARED = 0.1
 """The part of a rise that each fault brings to all places."""
 STEEPEST_DELAY = 30
@@ -39,6 +50,9 @@ class Annealing:
         self._least_shortfall, self._pressure = least_shortfall, 1.0
         self.lot_cost = _lot_cost(problem, layout.period_need)
         """About what one setup more or less changes. Temperatures are shares of it."""
+        self._problem, self._done = problem, 0.0
+        self.prices = np.zeros(problem.capacity.length.shape)
+        """By line and period: what a unit of time is worth."""
         self._set_prices(problem)
         metropolis.seed(seed)
 
@@ -58,8 +72,10 @@ class Annealing:
 
     @property
     def size(self) -> int:
-        """The runs and purchases that the plan has now."""
+        """The runs and purchases that the plan has now, or the lots in focus."""
         state = self._state
+        if focus := self._sums.focus:
+            return 1 + int(np.count_nonzero(state.lots[KEPT].quantity.flat[state.focus[:focus]]))
         is_bought = state.routes.first_step == state.routes.last_step
         return 1 + int(
             state.cells[KEPT].count.sum() + np.count_nonzero(state.lots[KEPT].quantity[is_bought])
@@ -69,7 +85,34 @@ class Annealing:
         """Try so many moves. `heat` is the temperature, and `done` the share of the cooling."""
         self._reweigh(done)
         self._list_troubled()
+        self._price_time(heat, done)
         metropolis.sweep(self._state, moves, heat * self.lot_cost)
+
+    def focus_on(self, part: Flags) -> None:
+        """Leave the plan outside these products and periods as it is, but for what must follow."""
+        self._layout.focus_on(part)
+
+    def revise_loads(self, random: np.random.Generator) -> None:
+        """Choose loads by what time costs now. The best plan so far had others, and is dropped."""
+        loads = PricedLoads(self._problem, self._layout).revised(random)
+        if not np.array_equal(loads, self._layout.loads):
+            self._layout.set_loads(loads)
+            self._sums.best_cost = self._sums.best_shortfall = UNLIMITED
+
+    def _price_time(self, heat: float, done: float) -> None:
+        """The method of multipliers: a price settles where its line is just full on average.
+
+        The dearer a line's time, the stiffer its penalty, or the price would take too long to rise.
+        """
+        lines, kept = self._state.lines, self._state.lines[KEPT]
+        step, self._done = min(PRICE_STEPS * (done - self._done), 0.5), done
+        marginal = price_and_overtime(kept, kept.end)[0]
+        dearest = DEAREST_PERIOD * self.lot_cost / kept.usual_length
+        lines.price = self.prices = (self.prices + step * (marginal - self.prices)).clip(0, dearest)
+        by_heat = self.lot_cost / heat / (OVERRUN * kept.usual_length) ** 2
+        by_price = 1.5 * self.prices.mean(axis=1, keepdims=True) / kept.usual_length
+        lines.stiffness = by_heat + by_price
+        self._sums.firmness = max((done - SOFT_SHARE) / (1 - SOFT_SHARE), 1e-3) ** 2
 
     def _set_prices(self, problem: Problem) -> None:
         data, state, sums = problem.arrays, self._state, self._sums
@@ -80,16 +123,17 @@ class Annealing:
         np.maximum.at(making, problem.routing.product, problem.routing.unit_cost.max(axis=1))
         by_product += 2 * making[:, None] * need
         # Being short for a while must be cheap enough to pass through; never making it must not.
-        setups = np.where(problem.requirements.is_component, SHORT_PARTS, SHORT_GOODS)[:, None]
+        goods = np.where(data.may_be_late | problem.is_sequenced, SHORT_GOODS, NEVER_LATE)
+        setups = np.where(problem.requirements.is_component, SHORT_PARTS, goods)[:, None]
         by_period = setups * self.lot_cost + 2 * per_unit * need
         by_period[:, -1] = by_product[:, 0]
         floors = (
             (state.stock, by_period),
             (state.products, by_product[:, 0]),
             (state.lots, by_product[state.routes.product]),
-            (state.cells, 3 * self.lot_cost),
         )
-        self._weights = [_Weights(each, floor, each is state.cells) for each, floor in floors]
+        self._weights = [_Weights(each, floor, moves_on=False) for each, floor in floors]
+        self._cells = _Weights(state.cells, 3 * self.lot_cost, moves_on=True)
 
         dearest = (by_product / need)[:, 0]
         self._shortfall_price = _most(dearest / data.shortfall_weight, data.most_owed[:, -1] > 0)
@@ -115,6 +159,7 @@ class Annealing:
         is_last, sums = done > 1 - LAST_SHARE, self._sums
         for weights in self._weights:
             weights.follow_faults(is_last)
+        self._cells.follow_faults(is_last, is_counted=done >= SOFT_SHARE)
         falls_short = sums.shortfall > self._least_shortfall + sums.shortfall_noise
         self._pressure = np.clip(self._pressure * (1.05 if falls_short else FALL), 1, MOST_PRESSURE)
         sums.shortfall_price = self._pressure * self._shortfall_price
@@ -136,8 +181,8 @@ class _Weights:
         self._own, self._shared = np.ones(self._faults.shape), 1.0
         self._moves_on = moves_on
 
-    def follow_faults(self, is_last: bool) -> None:
-        rise, fall = (LAST_RISE, 1.0) if is_last else (RISE, FALL)
+    def follow_faults(self, is_last: bool, is_counted: bool = True) -> None:
+        rise, fall = (LAST_RISE, 1.0) if is_last else (RISE if is_counted else 1.0, FALL)
         self._own = np.clip(self._own * np.where(self._faults, rise, fall), 1, HEAVIEST)
         count = self._faults.sum() * (is_last or self._moves_on)
         shared = rise ** min(SHARED * count, 1) if count else fall

@@ -4,13 +4,16 @@ Lines that hand parts to each other are a shop. A cell is one shop's list of run
 The tables that a move changes hold three copies: the trial, the plan that is kept, and the best.
 """
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from mss_xl.model.quantities import Indices
-from mss_xl.planning.annealing.state import Table
 from mss_xl.plant.failure import Floats
+
+Table = np.recarray[Any, Any]
+Record = Any
 
 TRIAL, KEPT, BEST = 0, 1, 2
 NONE = -1
@@ -30,6 +33,8 @@ class State(NamedTuple):
     """The cells, lots and products that the trial has changed."""
     troubled: Indices
     """The products that have a fault, or are short or late. `sums` says how many."""
+    focus: Indices
+    """The lots that moves start from, if `sums` counts any. Each is route × periods + period."""
     routes: Table
     """The problem's, and one more for each product whose sales may be lost."""
     steps: Table
@@ -61,6 +66,13 @@ class State(NamedTuple):
     stock: Table
     """By copy, product and period."""
     products: Table
+
+
+def table(**columns: ArrayLike) -> Table:
+    """Every problem gets the same types, so that the code is compiled only once."""
+    arrays = np.broadcast_arrays(*columns.values())
+    types = [np.float64 if array.dtype.kind == "f" else np.int64 for array in arrays]
+    return np.rec.fromarrays(arrays, dtype=list(zip(columns, types, strict=True)))
 
 
 def copies(table: Table) -> Table:

@@ -1,0 +1,1 @@
+"""Gives runs their times, from their order."""
