@@ -17,10 +17,10 @@ from statistics import fmean
 from benchmarks.factory_instances import made_up, mixed, overloaded, trigeiro
 from benchmarks.instances import instance
 from benchmarks.runs import table
+from mss_xl import Problem
 from mss_xl.mip.program import Program
 from mss_xl.mip.request import Answer, Request
 from mss_xl.model.costs import unavoidable_cost
-from mss_xl.model.problem import Problem
 from mss_xl.model.schedule import Schedule
 from mss_xl.planning.bounds.bounding import prove
 from mss_xl.planning.heuristics.improving import improve_on_three_phases

@@ -9,9 +9,9 @@ import warnings
 import numpy as np
 import pulp
 
+from mss_xl import Problem
 from mss_xl.model.decisions import decide
 from mss_xl.model.evaluate import evaluate
-from mss_xl.model.problem import Problem
 from mss_xl.model.schedule import Schedule
 from mss_xl.planning.heuristics.rounding import rounded
 

@@ -9,7 +9,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from benchmarks.factory_milp import DirectMilp
-from mss_xl.model.problem import Problem
+from mss_xl import Problem
 from tests.factories.checker import Audit
 
 SHORTFALL_PENALTY = 100

@@ -7,11 +7,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from mss_xl.model.factory import Component, Line, Maintenance, Route
-from mss_xl.model.problem import Period, Problem
-from mss_xl.model.product import Product
-from mss_xl.model.settings import Settings
-from mss_xl.plant.machine import Machine
+from mss_xl import Component, Line, Machine, Maintenance, Period, Problem, Product, Route, Settings
 from mss_xl.plant.plant import Plant
 
 

@@ -11,7 +11,7 @@ from typing import Any
 import numpy as np
 
 from benchmarks.highs_model import HighsModel, Owner, Terms, ones, times, total
-from mss_xl.model.problem import Problem
+from mss_xl import Problem
 from tests import exhaustive
 from tests.factories.layout import Layout, Way, maintenance_runs
 

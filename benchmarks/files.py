@@ -15,7 +15,7 @@ from xlsxwriter import Workbook
 
 from benchmarks.instances import instance
 from benchmarks.runs import command
-from mss_xl.model.monitor import Monitor
+from mss_xl import Monitor
 from mss_xl.workbook.reading.files import load_cells
 from mss_xl.workbook.saving import Saver
 from mss_xl.workbook.tasks import solve

@@ -2,10 +2,7 @@
 
 import numpy as np
 
-from mss_xl.model.problem import Period, Problem
-from mss_xl.model.product import Product
-from mss_xl.model.settings import Settings
-from mss_xl.plant.machine import Machine
+from mss_xl import Machine, Period, Problem, Product, Settings
 from mss_xl.plant.plant import Plant
 
 PAPER_SIZES = {

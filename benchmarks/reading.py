@@ -21,10 +21,9 @@ from zipfile import ZIP_DEFLATED, ZipFile
 import psutil
 from xlsxwriter import Workbook
 
-from mss_xl.model.findings import InputError
+from mss_xl import InputError, read_workbook
 from mss_xl.model.validation import limits as problem_limits
 from mss_xl.workbook.reading import limits
-from mss_xl.workbook.reading.api import read_workbook
 
 WEEKS = 52
 MACHINE_HEADER = ["Machine", "Min load", "Max load", "k", "Alpha", "Repair rate", "Load step"]

@@ -17,9 +17,8 @@ from pathlib import Path
 from benchmarks.factory_instances import grown, mixed, wide
 from benchmarks.files import write_input
 from benchmarks.runs import command, one_core, table
-from mss_xl import Plan, Problem, read_workbook, solve
+from mss_xl import Monitor, Plan, Problem, read_workbook, solve
 from mss_xl.annealing.preparing import prepare
-from mss_xl.model.monitor import Monitor
 from tests.factories.checker import Audit
 
 FIRST_SEED = 100

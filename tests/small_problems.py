@@ -3,10 +3,7 @@
 import random
 from dataclasses import replace
 
-from mss_xl.model.problem import Period, Problem
-from mss_xl.model.product import Product
-from mss_xl.model.settings import Settings
-from mss_xl.plant.machine import Machine
+from mss_xl import Machine, Period, Problem, Product, Settings
 from tests import exhaustive
 
 LAYOUTS = (  # a line and a stage for each machine

@@ -16,12 +16,12 @@ from mss_xl.timing.worklist import Worklist
 
 RISE, FALL, LAST_RISE = 1.25, 0.98, 1.6
 """By what a weight changes after a sweep: with a fault, without one, and with one near the end."""
-SHORT_GOODS, SHORT_PARTS, NEVER_LATE = 0.03, 0.8, 3.0
+SHORT_GOODS, SHORT_PARTS, NEVER_LATE = 0.03, 1.2, 3.0
 """The least weight of a shortage that is not allowed, in setups for a period's need.
 
 Where the order is free, a light one on goods would hide a lack of time from its price.
 """
-SOFT_SHARE, LAST_SHARE = 0.7, 0.2
+SOFT_SHARE, LAST_SHARE = 0.62, 0.2
 """Of a cooling. In the first, a line's overrun has only a price, and is no fault."""
 OVERRUN = 0.4
 """About how far a line overruns at a heat of 1, as a share of a period."""
@@ -72,10 +72,8 @@ class Annealing:
 
     @property
     def size(self) -> int:
-        """The runs and purchases that the plan has now, or the lots in focus."""
+        """The runs and purchases that the plan has now."""
         state = self._state
-        if focus := self._sums.focus:
-            return 1 + int(np.count_nonzero(state.lots[KEPT].quantity.flat[state.focus[:focus]]))
         is_bought = state.routes.first_step == state.routes.last_step
         return 1 + int(
             state.cells[KEPT].count.sum() + np.count_nonzero(state.lots[KEPT].quantity[is_bought])
@@ -89,7 +87,7 @@ class Annealing:
         metropolis.sweep(self._state, moves, heat * self.lot_cost)
 
     def focus_on(self, part: Flags) -> None:
-        """Leave the plan outside these products and periods as it is, but for what must follow."""
+        """Add and drop lots only for these products and periods. Others may change their size."""
         self._layout.focus_on(part)
 
     def revise_loads(self, random: np.random.Generator) -> None:

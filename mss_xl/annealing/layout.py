@@ -51,7 +51,8 @@ class Layout:
         self.state.sums.fixed_cost = changes + idle_cost * (capacity.length * rates).sum()
 
     def focus_on(self, part: Flags) -> None:
-        """Start moves only from these products and periods."""
+        """Add and drop lots only for these products and periods."""
+        self.state.lots.is_in_focus = part[self._product]
         lots = np.flatnonzero(part[self._product])
         self.state.focus[: len(lots)], self.state.sums.focus = lots, len(lots)
 
@@ -321,7 +322,7 @@ class Layout:
             released=self._by_route(np.nan_to_num(stability.released, nan=-1.0), -1.0),
             locked=self._by_route(stability.locked.astype(float), 0.0),
             **dict.fromkeys(["cost", "shortfall", "penalty"], 0.0),
-            **dict.fromkeys(["faults", "is_touched"], 0),
+            **dict.fromkeys(["faults", "is_touched", "is_in_focus"], 0),
             weight=1.0,
         )
 

@@ -11,6 +11,9 @@ from mss_xl.plant.failure import Floats
 from mss_xl.plant.knapsack import Options, pack
 from mss_xl.plant.response import Response
 
+LOTS_FOLLOW = 0.25
+"""The share of a line's stiffness that a load meets, since lots will move out of its way."""
+
 
 class PricedLoads:
     """Revises the loads of a layout."""
@@ -34,7 +37,8 @@ class PricedLoads:
         """Its present loads, or one load throughout; with the repairs and the saving of each."""
         problem, data, loads = self._problem, self._problem.arrays, self._layout.loads
         number, allowed = problem.plant.line_of[m], data.allowed_loads[m]
-        line, is_free = self._layout.state.lines[KEPT, number], np.isnan(data.fixed_load[m])
+        line, is_free = self._layout.state.lines[KEPT, number].copy(), np.isnan(data.fixed_load[m])
+        line.stiffness *= LOTS_FOLLOW
         rows = np.vstack([loads[m], np.where(is_free, allowed[:, None], loads[m])])
         gains = self._response.gains_by_period(loads, m, allowed).T * is_free
         gains = np.vstack([0 * loads[m], gains])

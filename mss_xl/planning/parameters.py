@@ -97,16 +97,18 @@ class Parameters:
     share_with_heuristics: float = 0.3
     """Of these moves: those in which the solver uses its own heuristics."""
 
-    # Annealing
+    # Annealing of totals
     first_moves_per_lot: float = 4000
     later_moves_per_lot: float = 2000
+    moves_per_lot_in_a_part: float = 500
     share_of_moves_for_totals: float = 0.1
     """Of the moves so far: the least that a further cooling takes."""
+    moves_to_melt_totals: float = 3500
+    """As `moves_to_melt`."""
     first_heat: float = 0.6
     heats: tuple[tuple[float, float], ...] = (0.07, 0.16), (0.2, 0.5)
     """Low heat pays on lines that can stand in for each other, and high heat elsewhere."""
     heats_for_a_part: tuple[float, float] = 0.15, 0.4
-    moves_per_lot_in_a_part: float = 500
     lots_to_anneal: tuple[int, ...] = 40, 55, 75, 100
 
     # Beam search
@@ -167,9 +169,9 @@ class Parameters:
     last_heat: float = 0.025
     """With the two before it: temperatures, as shares of what a setup costs."""
     warming: float = 1.6
-    first_moves_per_run: float = 1000
+    first_moves_per_run: float = 1800
     moves_to_melt: float = 1200
-    """For each run. With fewer, annealing starts cooler in proportion."""
+    """For each run, at a heat of 1. With fewer, annealing starts cooler in proportion."""
     share_of_moves_so_far: float = 1.5
     """What each further cooling takes."""
     stale_moves: float = 2000

@@ -83,7 +83,7 @@ class _RunSearch:
         self._random = np.random.default_rng([self._tuning.seed, seed])
         self._heats = (self._tuning.guided_heat,) * is_guided + self._tuning.run_heats
         self._moves_at_gain, self._in_vain = 0.0, 0
-        self._cooling = Cooling(worker, self._random)
+        self._cooling = Cooling(worker, self._random, self._tuning.moves_to_melt)
 
     @property
     def effort(self) -> float:

@@ -3,14 +3,22 @@
 from dataclasses import fields, replace
 from datetime import time, timedelta
 
+from mss_xl import (
+    Changeover,
+    Component,
+    Machine,
+    Maintenance,
+    Order,
+    Period,
+    Plan,
+    Problem,
+    Product,
+    Route,
+    Settings,
+    Shift,
+)
 from mss_xl.model.decisions import decide
 from mss_xl.model.evaluate import evaluate
-from mss_xl.model.factory import Changeover, Component, Maintenance, Order, Route, Shift
-from mss_xl.model.plan import Plan
-from mss_xl.model.problem import Period, Problem
-from mss_xl.model.product import Product
-from mss_xl.model.settings import Settings
-from mss_xl.plant.machine import Machine
 from mss_xl.workbook.cells import Sheet
 from tests.factories.enumeration import cheapest
 from tests.scheduling.factories import MONDAY, WEEKDAYS, weeks

@@ -7,13 +7,11 @@ import numpy as np
 import pytest
 
 from benchmarks.factory_milp import optimum
+from mss_xl import Component, Line, Machine, Product, Route
 from mss_xl.analysis.editing import Edit, edited
 from mss_xl.analysis.explanation import explain
 from mss_xl.analysis.explanation.causes import Reason
 from mss_xl.analysis.explanation.wording import bottleneck_text, limit_text, reason_text
-from mss_xl.model.factory import Component, Line, Route
-from mss_xl.model.product import Product
-from mss_xl.plant.machine import Machine
 from tests.analysis.plants import best_factory_plan, factory
 from tests.factories.checker import Audit
 from tests.factories.enumeration import cheapest

@@ -4,15 +4,11 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
+from mss_xl import Machine, Period, Plan, Problem, Product, Settings
 from mss_xl.analysis.explanation import explain
 from mss_xl.analysis.explanation.lateness import Delay, Reason, Unmet
 from mss_xl.model.decisions import decide
 from mss_xl.model.evaluate import evaluate
-from mss_xl.model.plan import Plan
-from mss_xl.model.problem import Period, Problem
-from mss_xl.model.product import Product
-from mss_xl.model.settings import Settings
-from mss_xl.plant.machine import Machine
 from tests import exhaustive
 from tests.small_problems import small_problem
 

@@ -3,14 +3,12 @@
 import pytest
 
 from benchmarks.factory_milp import optimum
-from mss_xl import Monitor, NoPlanError, solve
+from mss_xl import Component, Line, Monitor, NoPlanError, Product, Route, solve
 from mss_xl.analysis.conflicts import diagnose, obvious_conflicts
 from mss_xl.analysis.conflicts.trials import Trials
 from mss_xl.analysis.conflicts.ways_out import ways_out
 from mss_xl.analysis.editing import edited
-from mss_xl.model.factory import Component, Line, Route
 from mss_xl.model.findings import Place
-from mss_xl.model.product import Product
 from mss_xl.model.validation import validate
 from tests.analysis.plants import factory
 from tests.factories.enumeration import cheapest

@@ -8,9 +8,10 @@ from pathlib import Path
 import psutil
 import pytest
 
+from mss_xl import Monitor
 from mss_xl.analysis import parallel
 from mss_xl.analysis.parallel import StoppedError, run_all, thread_share
-from mss_xl.model.monitor import Monitor, Progress
+from mss_xl.model.monitor import Progress
 from tests.waiting import eventually, have_ended
 
 ROOT = Path(__file__).parents[2]

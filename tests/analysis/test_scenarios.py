@@ -4,13 +4,11 @@ from dataclasses import replace
 
 import pytest
 
-from mss_xl.analysis.planner import solve, solve_all
-from mss_xl.analysis.scenarios import compare
+from mss_xl import InputError, NoPlanError, Plan, compare, solve, solve_all
 from mss_xl.analysis.scenarios.case import Case
 from mss_xl.analysis.scenarios.repair_curve import limits_to_try, never_worse, with_repair_limit
 from mss_xl.analysis.scenarios.sharing import with_plans_shared
-from mss_xl.model.findings import Finding, InputError, NoPlanError
-from mss_xl.model.plan import Plan
+from mss_xl.model.findings import Finding
 from tests.analysis.plants import small_problem, with_product
 from tests.model.examples import price
 

@@ -3,15 +3,10 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from mss_xl.analysis.planner import solve
+from mss_xl import InputError, Monitor, Product, Route, simulate, solve
 from mss_xl.analysis.service_level import is_reached, plan_for_service_level
-from mss_xl.analysis.simulation import simulate
 from mss_xl.model.decisions import decide
 from mss_xl.model.evaluate import evaluate
-from mss_xl.model.factory import Route
-from mss_xl.model.findings import InputError
-from mss_xl.model.monitor import Monitor
-from mss_xl.model.product import Product
 from mss_xl.scheduling import solver
 from mss_xl.workbook.template.example import example_problem
 from tests.analysis.plants import factory, joinery, small_problem, with_product

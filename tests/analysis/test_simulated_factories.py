@@ -5,17 +5,12 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
+from mss_xl import Component, Line, Machine, Monitor, Period, Problem, Product, Route, Settings
 from mss_xl.analysis.simulation import play
 from mss_xl.analysis.simulation.player import Player
 from mss_xl.analysis.simulation.sampling import LineOutput, Purpose, Sampler
 from mss_xl.model.decisions import decide
 from mss_xl.model.evaluate import evaluate
-from mss_xl.model.factory import Component, Line, Route
-from mss_xl.model.monitor import Monitor
-from mss_xl.model.problem import Period, Problem
-from mss_xl.model.product import Product
-from mss_xl.model.settings import Settings
-from mss_xl.plant.machine import Machine
 
 
 def factory(products, routes, components=(), lines=(), k=0.0, **settings):

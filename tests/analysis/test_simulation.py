@@ -6,16 +6,11 @@ import numpy as np
 import pytest
 from scipy import linalg, stats
 
+from mss_xl import InputError, Machine, Monitor, Period, Problem, Product, Settings
 from mss_xl.analysis.simulation import play, playback
 from mss_xl.analysis.simulation.output import Stretch
 from mss_xl.model.decisions import decide
 from mss_xl.model.evaluate import evaluate
-from mss_xl.model.findings import InputError
-from mss_xl.model.monitor import Monitor
-from mss_xl.model.problem import Period, Problem
-from mss_xl.model.product import Product
-from mss_xl.model.settings import Settings
-from mss_xl.plant.machine import Machine
 from mss_xl.plant.plant import Plant
 
 

@@ -14,9 +14,10 @@ import pytest
 import xlsxwriter
 from click.testing import CliRunner
 
+from mss_xl import NoPlanError
 from mss_xl.cli import MODULES, main, progress
 from mss_xl.model import validation
-from mss_xl.model.findings import Finding, NoPlanError
+from mss_xl.model.findings import Finding
 from mss_xl.model.monitor import Progress
 from mss_xl.workbook.outcome import Outcome
 from mss_xl.workbook.report.problems import problems_sheet

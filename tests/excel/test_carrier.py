@@ -11,13 +11,13 @@ import openpyxl
 import pytest
 from xlsxwriter import Workbook
 
+from mss_xl import Monitor
 from mss_xl.excel import user_config
 from mss_xl.excel.actions import ACTIONS
 from mss_xl.excel.bridge.conversation import converse
 from mss_xl.excel.bridge.request import parse_request
 from mss_xl.excel.bridge.wire import Folder
 from mss_xl.excel.macro_project import build_vba_project
-from mss_xl.model.monitor import Monitor
 from mss_xl.workbook.cells import ErrorValue
 from mss_xl.workbook.drawing import (
     CHART_PREFIX,

@@ -14,6 +14,7 @@ from pyopenvba.apps.excel import ExcelApplication
 from pyopenvba.interpreter import VBARuntimeError
 from xlsxwriter import Workbook
 
+from mss_xl import Monitor
 from mss_xl.excel.actions import ACTIONS
 from mss_xl.excel.bridge.conversation import VERSION
 from mss_xl.excel.bridge.instructions import instructions
@@ -21,7 +22,6 @@ from mss_xl.excel.bridge.obstacles import new_ground, obstacles
 from mss_xl.excel.bridge.request import parse_request
 from mss_xl.excel.bridge.wire import Folder
 from mss_xl.excel.macro_project import SOURCES
-from mss_xl.model.monitor import Monitor
 from mss_xl.workbook.cells import Sheet, address
 from mss_xl.workbook.drawing import OWNER_MARK, Area, Chart, Formula, ResultSheet, Series, Style
 from mss_xl.workbook.outcome import Edit, Outcome

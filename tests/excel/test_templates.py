@@ -8,9 +8,9 @@ from lxml import etree
 from openpyxl import load_workbook
 from pyopenvba import ExcelFile
 
+from mss_xl import read_workbook
 from mss_xl.excel.macro_project import BUTTONS
 from mss_xl.excel.templates import MACROS_BY_SUFFIX, create
-from mss_xl.workbook.reading.api import read_workbook
 from mss_xl.workbook.template.book import EXAMPLES
 from mss_xl.workbook.template.example import example_problem
 from mss_xl.workbook.template.parts import unpacked

@@ -10,7 +10,7 @@ from dataclasses import replace
 from fractions import Fraction
 from typing import NamedTuple
 
-from mss_xl.model.factory import Route
+from mss_xl import Route
 from tests import exhaustive
 
 TOLERANCE = 1e-6

@@ -8,10 +8,10 @@ from functools import cache
 import numpy as np
 import pytest
 
+from mss_xl import Plan
 from mss_xl.model.costs import lowest_conceivable_cost
 from mss_xl.model.decisions import decide
 from mss_xl.model.evaluate import evaluate
-from mss_xl.model.plan import Plan
 from mss_xl.model.validation import validate
 from tests import exhaustive
 from tests.factories.checker import Audit

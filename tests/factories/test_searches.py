@@ -9,8 +9,7 @@ import numpy as np
 import pytest
 
 from benchmarks.factory_instances import made_up
-from mss_xl import Line, Machine, Product, Route
-from mss_xl.model.plan import Plan
+from mss_xl import Line, Machine, Plan, Product, Route
 from mss_xl.planning.bounds import blocks, bounding
 from mss_xl.planning.bounds.first_order import rising_bounds
 from mss_xl.planning.bounds.relaxation import Relaxation

@@ -5,11 +5,7 @@ import math
 from dataclasses import replace
 from functools import cache
 
-from mss_xl.model.factory import Component, Line, Maintenance, Route
-from mss_xl.model.problem import Period, Problem
-from mss_xl.model.product import Product
-from mss_xl.model.settings import Settings
-from mss_xl.plant.machine import Machine
+from mss_xl import Component, Line, Machine, Maintenance, Period, Problem, Product, Route, Settings
 from tests import exhaustive
 from tests.factories.enumeration import lost_choices, lot_choices
 from tests.factories.layout import Layout

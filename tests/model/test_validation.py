@@ -8,13 +8,9 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from mss_xl.model.findings import InputError
-from mss_xl.model.problem import Period, Problem
-from mss_xl.model.product import Product
+from mss_xl import InputError, Machine, Period, Problem, Product, Settings
 from mss_xl.model.ranges import RANGES
-from mss_xl.model.settings import Settings
 from mss_xl.model.validation import limits, validate
-from mss_xl.plant.machine import Machine
 
 MACHINE = Machine("Press", min_load=10, max_load=40, k=1e-4, alpha=2, repair_rate=1)
 PRODUCT = Product("Bolt", [20, 30], backorder_cost=4)

@@ -3,14 +3,11 @@
 import numpy as np
 import pytest
 
+from mss_xl import Machine, Period, Problem, Product, Settings
 from mss_xl.model.decisions import decide
-from mss_xl.model.problem import Period, Problem
-from mss_xl.model.product import Product
-from mss_xl.model.settings import Settings
 from mss_xl.planning.formulation.load_options import nearby_options
 from mss_xl.planning.heuristics.load_moves import LoadMoves
 from mss_xl.planning.rates.highest import highest_rates
-from mss_xl.plant.machine import Machine
 from tests import exhaustive
 
 DEMAND = [5, 2, 5, 2]

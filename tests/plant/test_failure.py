@@ -3,8 +3,8 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
+from mss_xl import Machine
 from mss_xl.plant import failure
-from mss_xl.plant.machine import Machine
 from tests import exhaustive
 
 

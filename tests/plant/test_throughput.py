@@ -6,8 +6,8 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
+from mss_xl import Machine
 from mss_xl.plant import throughput
-from mss_xl.plant.machine import Machine
 from mss_xl.plant.plant import Plant
 from mss_xl.plant.response import Response
 from tests import exhaustive

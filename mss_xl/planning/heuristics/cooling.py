@@ -27,8 +27,8 @@ TO_FINISH = 0.03
 class Cooling:
     """Anneals plans. It remembers how fast that goes, and what time on each line is worth."""
 
-    def __init__(self, worker: Worker, random: np.random.Generator) -> None:
-        self._worker, self._random = worker, random
+    def __init__(self, worker: Worker, random: np.random.Generator, moves_to_melt: float) -> None:
+        self._worker, self._random, self._moves_to_melt = worker, random, moves_to_melt
         self._seconds_per_move = EFFORT_PER_MOVE
         self._prices: Floats | None = None
         self.moves, self.to_finish = 0.0, TO_FINISH
@@ -40,7 +40,10 @@ class Cooling:
     def anneal(
         self, start: Decisions, heat: float, moves: float, part: Flags | None = None
     ) -> "Annealing":
-        """Cool for so many moves. If little time would be left after that, use all there is."""
+        """Cool for so many moves. If little time would be left after that, use all there is.
+
+        With a `part`, by product and period, the other setups and all loads stay.
+        """
         worker, problem, make = self._worker, self._worker.problem, annealer()
         assert make
         tuning, began, seed = worker.parameters, worker.now(), int(self._random.integers(2**31))
@@ -57,7 +60,8 @@ class Cooling:
             moves = seconds / self._seconds_per_move
             worker.cut_short()
         # What is melted takes many moves to set again.
-        heat = min(heat, max(tuning.run_heats) * moves / annealing.size / tuning.moves_to_melt)
+        if part is None:
+            heat = min(heat, moves / annealing.size / self._moves_to_melt)
         revises_loads = part is None and bool(problem.arrays.adjustable)
         self._cool(annealing, max(heat, 2 * tuning.last_heat), moves, seconds, revises_loads)
         self._prices = annealing.prices if part is None else self._prices

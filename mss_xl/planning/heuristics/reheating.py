@@ -30,7 +30,8 @@ class Reheating:
 
     def __init__(self, worker: Worker, random: np.random.Generator) -> None:
         self._worker, self._random, self._parameters = worker, random, worker.parameters
-        self._setups, self._cooling = FixAndOptimize(worker, random), Cooling(worker, random)
+        self._setups = FixAndOptimize(worker, random)
+        self._cooling = Cooling(worker, random, worker.parameters.moves_to_melt_totals)
         self._parts = Parts(worker.problem, random, worker.parameters)
 
     def start_afresh(self, best: Schedule) -> None:

@@ -65,7 +65,7 @@ def test_a_problem_is_printed_with_its_remedy_and_fails_the_command(pretend, mon
     user_config.user_folder().mkdir(parents=True)
     user_config.engine_file().write_text("python=gone")
     monkeypatch.setattr("mss_xl.excel.doctor.check_solvers", list)
-    monkeypatch.setitem(sys.modules, "mss_xl.planning.annealing.cooling", None)
+    monkeypatch.setitem(sys.modules, "mss_xl.annealing.annealing", None)
     result = CliRunner().invoke(main, ["doctor"])
     assert result.exit_code == 1
     assert (
@@ -89,13 +89,13 @@ def test_a_wrong_answer_is_not_taken_for_a_working_solver(monkeypatch):
 
 
 def test_annealing_that_cannot_load_is_only_a_note(monkeypatch):
-    monkeypatch.setitem(sys.modules, "mss_xl.planning.annealing.cooling", None)
+    monkeypatch.setitem(sys.modules, "mss_xl.annealing.annealing", None)
     assert solvers.check_annealing().status == "note"
 
 
 def test_numba_without_microsofts_library_gets_the_right_remedy(monkeypatch):
     fault = ImportError("DLL load failed while importing _typeconv: no such module")
-    monkeypatch.setattr("mss_xl.planning.annealing.cooling.annealed", Mock(side_effect=fault))
+    monkeypatch.setattr("mss_xl.annealing.annealing.Annealing", Mock(side_effect=fault))
     assert "Visual C++ Redistributable" in solvers.check_annealing().remedy
 
 

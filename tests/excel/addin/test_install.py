@@ -7,12 +7,12 @@ import pytest
 from click.testing import CliRunner
 from pyopenvba import ExcelFile
 
+from mss_xl import read_workbook
 from mss_xl.cli import main
 from mss_xl.excel import policies, user_config
 from mss_xl.excel.addin.package import read_settings
 from mss_xl.excel.doctor.connection import addin_has_functions, check_addin
 from mss_xl.excel.install import addin_file, spare_addin_file, template_file
-from mss_xl.workbook.reading.api import read_workbook
 
 SCRIPTS = "Library/Application Scripts/com.microsoft.Excel"
 OFFICE = "Library/Group Containers/UBF8T346G9.Office/User Content.localized"

@@ -8,9 +8,8 @@ import pytest
 from click.testing import CliRunner
 
 import mss_xl
+from mss_xl import InputError, Monitor
 from mss_xl.cli import main
-from mss_xl.model.findings import InputError
-from mss_xl.model.monitor import Monitor
 from mss_xl.workbook.reading.files import load_cells
 from mss_xl.workbook.reading.problem import read_problem
 from mss_xl.workbook.tasks import fit, solve

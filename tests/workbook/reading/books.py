@@ -7,11 +7,7 @@ from datetime import date, datetime
 import openpyxl
 import pytest
 
-from mss_xl.model.findings import InputError
-from mss_xl.model.problem import Period, Problem
-from mss_xl.model.product import Product
-from mss_xl.model.settings import Settings
-from mss_xl.plant.machine import Machine
+from mss_xl import InputError, Machine, Period, Problem, Product, Settings
 from mss_xl.workbook.cells import Sheet, Uncalculated
 from mss_xl.workbook.reading.problem import read_problem
 from mss_xl.workbook.schema import is_input_sheet

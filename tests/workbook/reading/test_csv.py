@@ -2,8 +2,8 @@
 
 import pytest
 
+from mss_xl import read_workbook
 from mss_xl.workbook.reading import limits
-from mss_xl.workbook.reading.api import read_workbook
 from tests.workbook.reading.books import (
     COSTS,
     DEMAND,

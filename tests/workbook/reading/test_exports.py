@@ -5,9 +5,8 @@ import re
 import openpyxl
 import pytest
 
-from mss_xl.model.monitor import Monitor
+from mss_xl import Monitor, read_workbook
 from mss_xl.workbook.reading import limits
-from mss_xl.workbook.reading.api import read_workbook
 from mss_xl.workbook.reading.files import load_export
 from tests.workbook.reading.books import book_with, changed, read, refusal, says, with_column
 

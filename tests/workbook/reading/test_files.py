@@ -13,9 +13,9 @@ from openpyxl.styles import Font
 from openpyxl.utils.datetime import CALENDAR_MAC_1904
 from xlsxwriter import Workbook
 
+from mss_xl import read_workbook
 from mss_xl.model.validation import limits as problem_limits
 from mss_xl.workbook.reading import limits
-from mss_xl.workbook.reading.api import read_workbook
 from mss_xl.workbook.reading.files import load_cells
 from mss_xl.workbook.reading.openpyxl_book import cells_of
 from mss_xl.workbook.reading.xlsx import marks

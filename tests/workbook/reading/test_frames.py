@@ -6,8 +6,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from mss_xl.model.settings import Settings
-from mss_xl.workbook.reading.api import from_frames, read_workbook
+from mss_xl import Settings, from_frames, read_workbook
 from tests.workbook.reading.books import (
     COSTS,
     DEMAND,

@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import pytest
 
-from mss_xl.model.problem import Period
+from mss_xl import Period
 from mss_xl.workbook import schema
 from mss_xl.workbook.reading.problem import read_problem
 from tests.workbook.reading.books import (

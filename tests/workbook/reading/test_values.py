@@ -6,8 +6,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from mss_xl.model.findings import InputError
-from mss_xl.model.settings import Settings
+from mss_xl import InputError, Settings
 from mss_xl.workbook.cells import ErrorValue
 from tests.workbook.reading.books import (
     CLEAN,

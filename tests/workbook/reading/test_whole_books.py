@@ -5,7 +5,7 @@ from datetime import date
 import pytest
 from openpyxl.styles import Font
 
-from mss_xl.workbook.reading.api import read_workbook
+from mss_xl import read_workbook
 from mss_xl.workbook.template.book import write_template
 from mss_xl.workbook.template.example import example_problem
 from tests.workbook.reading.books import (

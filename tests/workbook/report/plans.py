@@ -4,9 +4,9 @@ from dataclasses import replace
 
 import numpy as np
 
+from mss_xl import Plan
 from mss_xl.model.decisions import decide
 from mss_xl.model.evaluate import evaluate
-from mss_xl.model.plan import Plan
 from mss_xl.workbook.cells import Sheet
 from mss_xl.workbook.drawing import Formula
 from mss_xl.workbook.reading.problem import read_problem

@@ -5,12 +5,20 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from mss_xl.model.factory import Changeover, Component, Line, Maintenance, Order, Route
-from mss_xl.model.plan import Plan
-from mss_xl.model.problem import Period, Problem
-from mss_xl.model.product import Product
-from mss_xl.model.settings import Settings
-from mss_xl.plant.machine import Machine
+from mss_xl import (
+    Changeover,
+    Component,
+    Line,
+    Machine,
+    Maintenance,
+    Order,
+    Period,
+    Plan,
+    Problem,
+    Product,
+    Route,
+    Settings,
+)
 from mss_xl.workbook.report import fingerprint, stored
 from mss_xl.workbook.report.as_read import as_read
 from mss_xl.workbook.tasks.solve import outcome_of

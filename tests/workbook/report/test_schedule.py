@@ -11,10 +11,22 @@ from datetime import date, datetime, time
 import numpy as np
 import pytest
 
-from mss_xl import Line, Machine, Period, Plan, Problem, Product, Route, Settings
+from mss_xl import (
+    Changeover,
+    Line,
+    Machine,
+    Maintenance,
+    Order,
+    Period,
+    Plan,
+    Problem,
+    Product,
+    Route,
+    Settings,
+    Shift,
+)
 from mss_xl.model.decisions import decide, decide_runs
 from mss_xl.model.evaluate import evaluate
-from mss_xl.model.factory import Changeover, Maintenance, Order, Shift
 from mss_xl.model.outlook import Outlook
 from mss_xl.model.runs import Runs
 from mss_xl.scheduling.dispatch import dispatched

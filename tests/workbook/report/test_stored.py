@@ -1,6 +1,6 @@
 import pytest
 
-from mss_xl.model.monitor import Monitor
+from mss_xl import Monitor
 from mss_xl.workbook.reading.csv_file import parse_csv
 from mss_xl.workbook.reading.problem import read_problem
 from mss_xl.workbook.report import old_records, stored

@@ -5,9 +5,8 @@ import sys
 import pytest
 from click.testing import CliRunner
 
+from mss_xl import InputError, Monitor, NoPlanError
 from mss_xl.cli import main
-from mss_xl.model.findings import InputError, NoPlanError
-from mss_xl.model.monitor import Monitor
 from mss_xl.workbook.reading.files import load_cells
 from mss_xl.workbook.tasks import check, solve
 from tests.workbook.reading.books import COSTS, SETTINGS, book_with, cells_with

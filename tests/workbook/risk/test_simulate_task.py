@@ -2,8 +2,7 @@ import copy
 
 import pytest
 
-from mss_xl.model.findings import InputError
-from mss_xl.model.monitor import Monitor
+from mss_xl import InputError, Monitor
 from mss_xl.workbook.tasks import simulate, solve
 from tests.analysis.plants import SHEETS, small_cells
 from tests.analysis.sheets import plotted, text_on, with_results

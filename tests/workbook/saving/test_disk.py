@@ -9,7 +9,7 @@ from pathlib import Path
 
 import pytest
 
-from mss_xl.model.findings import InputError
+from mss_xl import InputError
 from mss_xl.workbook.outcome import Edit, Outcome
 from mss_xl.workbook.saving import Saver, disk
 from mss_xl.workbook.saving.disk import SaveError

@@ -5,8 +5,8 @@ from zipfile import ZIP_DEFLATED, ZipFile
 
 import pytest
 
+from mss_xl import InputError
 from mss_xl.excel.macro_project import build_vba_project
-from mss_xl.model.findings import InputError
 from mss_xl.workbook.drawing import ResultSheet
 from mss_xl.workbook.outcome import Edit, Outcome
 from mss_xl.workbook.saving import Saver

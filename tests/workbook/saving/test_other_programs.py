@@ -5,7 +5,7 @@ from zipfile import ZIP_STORED, ZipFile, ZipInfo
 
 import pytest
 
-from mss_xl.model.findings import InputError
+from mss_xl import InputError
 from mss_xl.workbook.reading.files import load_cells
 from tests.package_checks import own_faults
 from tests.workbook.saving.books import (

@@ -2,7 +2,7 @@
 
 import pytest
 
-from mss_xl.model.findings import InputError
+from mss_xl import InputError
 from tests.workbook.saving.books import elements, marked_book, opened, outcome, patch, saved, values
 
 RESULT_COLUMNS = [{"header": header} for header in ("Period", "Lot", "Cost")]

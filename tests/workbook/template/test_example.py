@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from mss_xl.analysis.planner import solve
+from mss_xl import solve
 from mss_xl.workbook.template.example import MONTHS, example_problem
 
 PEAK = [MONTHS.index(month) for month in ("Apr", "May")]

@@ -3,9 +3,8 @@ from io import BytesIO
 import pytest
 from openpyxl import load_workbook
 
-from mss_xl import InputError, Route, solve
+from mss_xl import InputError, Route, read_workbook, solve
 from mss_xl.workbook import schema
-from mss_xl.workbook.reading.api import read_workbook
 from mss_xl.workbook.scenario_schema import SCENARIOS
 from mss_xl.workbook.schema.exports import DEMAND_SETTINGS, STOP_SETTINGS
 from mss_xl.workbook.template.book import EXAMPLES, template_bytes

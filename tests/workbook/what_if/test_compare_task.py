@@ -1,7 +1,6 @@
 import pytest
 
-from mss_xl.model.findings import InputError
-from mss_xl.model.monitor import Monitor
+from mss_xl import InputError, Monitor
 from mss_xl.workbook.tasks import compare
 from tests.analysis.plants import SHEETS, scenarios_sheet, small_cells
 from tests.analysis.sheets import plotted, text_on

@@ -4,7 +4,7 @@ import copy
 import numpy as np
 import pytest
 
-from mss_xl.model.findings import InputError
+from mss_xl import InputError
 from mss_xl.workbook.cells import ErrorValue, Uncalculated
 from mss_xl.workbook.reading.log import Log
 from mss_xl.workbook.reading.problem import read_problem
