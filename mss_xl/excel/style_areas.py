@@ -11,13 +11,7 @@ LONGEST_ADDRESS = 255
 
 def style_ranges(sheet: ResultSheet) -> list[tuple[str, Style]]:
     """Addresses such as "A1:B2,D4:D9" that never overlap, so each may be styled from blank."""
-    styles = list(dict.fromkeys([Style(), *(style for _, style in sheet.styles)]))
-    numbers = {style: number for number, style in enumerate(styles)}
-    grid = [[0] * sheet.area.right for _ in range(sheet.area.bottom)]
-    for (top, left, bottom, right), style in sheet.styles:
-        stripe = [numbers[style]] * (right - left + 1)
-        for row in grid[top - 1 : bottom]:
-            row[left - 1 : right] = stripe
+    styles, grid = sheet.looks()
     return [
         (address, styles[number])
         for number, areas in _rectangles(grid).items()

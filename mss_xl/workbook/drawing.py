@@ -174,6 +174,16 @@ class ResultSheet:
     def plots(self) -> list[Plot]:
         return [self._plot(number, chart) for number, chart in enumerate(self.charts, 1)]
 
+    def looks(self) -> tuple[list[Style], list[list[int]]]:
+        """Its different styles, the plain one first, and by row and column which a cell has."""
+        _, _, rows, columns = self.area
+        numbers, grid = {Style(): 0}, [[0] * columns for _ in range(rows)]
+        for (top, left, bottom, right), style in self.styles:
+            stripe = [numbers.setdefault(style, len(numbers))] * (right - left + 1)
+            for row in grid[top - 1 : bottom]:
+                row[left - 1 : right] = stripe
+        return list(numbers), grid
+
     def values(self, area: Area) -> Iterator[str | float | None]:
         """What the cells of an area show, row by row."""
         for row in range(area.top - 1, area.bottom):

@@ -40,8 +40,9 @@ def moves_beside(new: ResultSheet, old: Sheet, area: Area) -> Moves:
 
     `area` is that of the old results. Sums, and figures that formulas point at, stay put.
     """
-    moves, right = Moves(), max(area.right, new.area.right)
-    side = Area(area.top + 1, right + 1, max(area.bottom, new.area.bottom), _LAST_COLUMN)
+    moves, written = Moves(), new.area
+    right = max(area.right, written.right)
+    side = Area(area.top + 1, right + 1, max(area.bottom, written.bottom), _LAST_COLUMN)
     cells = dict(filled(old, side)) if new.key_headers else {}
     if not cells or not (targets := _new_rows(new, old, area)):
         return moves
@@ -53,7 +54,7 @@ def moves_beside(new: ResultSheet, old: Sheet, area: Area) -> Moves:
     staying = _staying(old, cells, plain) | {at for at in cells if at[0] not in targets} - plain
     moving = [at for at in cells if at not in staying and at not in plain]
     moving = [(row, column) for row, column in moving if targets[row] != row]
-    moves.sources = {at: usual.get(at[1]) if at[0] <= new.area.bottom else None for at in moving}
+    moves.sources = {at: usual.get(at[1]) if at[0] <= written.bottom else None for at in moving}
     for row, column in moving:
         if (target := targets[row]) is None or (target, column) in staying:
             moves.homeless.append((row, column))

@@ -77,16 +77,17 @@ def _served(plan: Plan, entries: Sequence[Entry]) -> list[str]:
             arriving[e.product, e.period + int(routing.lead_time[e.route])].append(row)
         elif e.quantity:
             texts[row] = f"Goes on to {routing.line_names[routing.step_line[e.step + 1]]}"
-    kept = orders.queue.quantity - orders.given_up
+    kept, noise = orders.queue.quantity - orders.given_up, 100 * slack(orders.level)
+    firsts = np.searchsorted(orders.queue.product, range(len(problem.products) + 1)).tolist()
     for (product, t), rows in arriving.items():
-        first, beyond = np.searchsorted(orders.queue.product, [product, product + 1])
+        first, beyond = firsts[product], firsts[product + 1]
         level, own = orders.level[first:beyond], kept[first:beyond]
         there = supply[product, t] if t < len(problem.periods) else np.inf
         there -= sum(entries[row].quantity for row in rows)
         for row in sorted(rows, key=lambda row: entries[row].end_wall):
             before, there = there, there + entries[row].quantity
             units = np.minimum(level, there) - np.maximum(level - own, before)
-            served = first + np.flatnonzero(units > 100 * slack(level))
+            served = first + np.flatnonzero(units > noise[first:beyond])
             names = list(dict.fromkeys(_order_name(plan, n) for n in served.tolist()))
             rest = "For other products" if problem.requirements.is_component[product] else "Stock"
             texts[row] = listed(names, _MOST_ORDERS) or rest

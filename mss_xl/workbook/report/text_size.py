@@ -2,6 +2,7 @@
 
 import unicodedata
 from collections.abc import Sequence
+from functools import lru_cache
 
 
 def fitting_width(names: Sequence[str], least: float, most: float) -> float:
@@ -9,11 +10,13 @@ def fitting_width(names: Sequence[str], least: float, most: float) -> float:
     return min(max(least, round(max(map(text_width, names)) + 2.5)), most)
 
 
+@lru_cache(maxsize=4096)
 def text_width(text: str) -> float:
     """A text's width in the characters that columns are measured in, on the safe side."""
     return sum(map(_character_width, text))
 
 
+@lru_cache(maxsize=4096)
 def line_count(text: str, room: float) -> int:
     """How many lines a text takes when it wraps between words."""
     room, lines = room - 0.7, 0

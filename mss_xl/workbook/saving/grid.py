@@ -7,12 +7,13 @@ from collections import defaultdict
 from collections.abc import Callable, Iterator, Mapping
 from functools import lru_cache
 from html import escape
+from itertools import zip_longest
 
 from lxml import etree
 
 from mss_xl.workbook.areas import holds
 from mss_xl.workbook.cells import Position, address, column_letters
-from mss_xl.workbook.drawing import Area, Content, Formula, ResultSheet, Style
+from mss_xl.workbook.drawing import Area, Content, Formula, ResultSheet
 from mss_xl.workbook.reading.cell_rules import column_number
 from mss_xl.workbook.saving.markup import (
     Element,
@@ -141,7 +142,7 @@ class Grid:
         head, tail = serialised(self.root).split(etree.tostring(placeholder), 1)
         # In a sheet whose elements have a prefix, the new ones need their namespace said.
         declaration = "" if self.root.nsmap.get(None) == namespace else f' xmlns="{namespace}"'
-        body = (self._row(number, kept[number] | dict(write(number))) for number in numbers)
+        body = (self._row(number, {**kept.get(number, {}), **write(number)}) for number in numbers)
         opening = f"<sheetData{declaration}>".encode()
         return b"".join([head, opening, *body, b"</sheetData>", tail])
 
@@ -187,7 +188,7 @@ class Grid:
                 attributes += f' {shown}="{escape(value)}"'
         if not (cells or attributes):
             return b""
-        content = "".join(cells[column] for column in sorted(cells))
+        content = "".join(map(cells.__getitem__, sorted(cells)))
         return f'<row r="{number}"{attributes}>{content}</row>'.encode()
 
 
@@ -257,28 +258,19 @@ class NewCells:
 
     def __init__(self, sheet: ResultSheet, styles: Styles) -> None:
         self._rows, self._styles = sheet.rows, styles
-        _, _, bottom, right = sheet.area
-        self._letters = [column_letters(column) for column in range(1, right + 1)]
-        self._looks = list(dict.fromkeys([Style(), *(style for _, style in sheet.styles)]))
-        numbers = {style: number for number, style in enumerate(self._looks)}
-        self._grid = [[0] * right for _ in range(bottom)]
-        for area, style in sheet.styles:
-            stripe = [numbers[style]] * (area.right - area.left + 1)
-            for row in self._grid[area.top - 1 : area.bottom]:
-                row[area.left - 1 : area.right] = stripe
+        self._looks, self._grid = sheet.looks()
+        self._letters = [column_letters(column + 1) for column in range(len(self._grid[0]))]
         self._indexes = [styles.index(style) for style in self._looks]
 
     def row(self, number: int) -> dict[int, str]:
         if number > len(self._grid):
             return {}
         contents = self._rows[number - 1] if number <= len(self._rows) else []
-        cells = {}
-        for index, look in enumerate(self._grid[number - 1]):
-            content = contents[index] if index < len(contents) else None
-            if content is None and not look:
-                continue
-            style = self._indexes[look]
-            if isinstance(content, str) and content.startswith(_FORMULA_STARTS):
-                style = self._styles.index(self._looks[look], is_quoted=True)
-            cells[index + 1] = cell_xml(f"{self._letters[index]}{number}", content, style)
+        cells, row = {}, zip_longest(self._letters, self._grid[number - 1], contents)
+        for column, (letters, look, content) in enumerate(row, 1):
+            if look or content is not None:
+                style = self._indexes[look]
+                if isinstance(content, str) and content.startswith(_FORMULA_STARTS):
+                    style = self._styles.index(self._looks[look], is_quoted=True)
+                cells[column] = f'<c r="{letters}{number}" s="{style}"{_rest_of_cell(content)}'
         return cells

@@ -47,14 +47,15 @@ def write(book: Book, outcome: Outcome, may_cover: bool = False) -> Archive:
             grid.write(position, None, grid.style_at(position))
         follow_filter(sheet, grid, tab, book)
         found += follow_tables(sheet, grid, tab, book, RETRY)
-        if not may_cover and (covered := sorted(grid.filled(sheet.area))):
-            found.append(refusals.covered_cells(tab.name, sheet.area, covered, RETRY))
-        grid.drop(sheet.area)
+        area = sheet.area
+        if not may_cover and (covered := sorted(grid.filled(area))):
+            found.append(refusals.covered_cells(tab.name, area, covered, RETRY))
+        grid.drop(area)
         _put_beside(sheet, grid, styles)
         lay_out(sheet, grid, tab, book.package)
         place_charts(sheet, grid, tab, book.package)
-        book.package.archive.write(tab.part, grid.to_bytes(sheet.area, NewCells(sheet, styles).row))
-        book.mark(tab, sheet.area)
+        book.package.archive.write(tab.part, grid.to_bytes(area, NewCells(sheet, styles).row))
+        book.mark(tab, area)
         if sheet.key_headers:
             book.repeat_headers(tab)
     for look in outcome.first_looks:
