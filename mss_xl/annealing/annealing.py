@@ -39,7 +39,7 @@ MOST_PRESSURE = 30
 
 
 class Annealing:
-    """One cooling from a worklist, at its loads."""
+    """One cooling from a worklist."""
 
     def __init__(
         self, problem: Problem, start: Worklist, seed: int, least_shortfall: float = 0.0

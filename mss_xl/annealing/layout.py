@@ -19,7 +19,7 @@ DUST = 2e-14
 
 
 class Layout:
-    """The state of one problem at given loads. Every weight and price of a fault starts at 1."""
+    """The state of one problem. Every weight and price of a fault starts at 1."""
 
     def __init__(self, problem: Problem, worklist: Worklist) -> None:
         self._problem, self.loads = problem, worklist.totals.loads

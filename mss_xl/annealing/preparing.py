@@ -22,7 +22,7 @@ if TYPE_CHECKING:
     from mss_xl.annealing.annealing import Annealing
 
 KERNEL = Path(__file__).with_name("kernel")
-USUAL_SECONDS = 40
+USUAL_SECONDS = 50
 
 
 @cache

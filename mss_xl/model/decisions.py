@@ -54,6 +54,13 @@ def decide(
     return Decisions(lots, loads, lost, chosen, np.array(maintenance, dtype=np.intp))
 
 
+def with_every_job(problem: Problem, decisions: Decisions) -> Decisions:
+    """The same decisions. If they were made for other maintenance jobs, those are placed anew."""
+    if len(decisions.maintenance) == len(problem.maintenance):
+        return decisions
+    return decide(problem, decisions.lots, decisions.loads, decisions.lost, decisions.closing)
+
+
 def decide_runs(
     problem: Problem, runs: Runs, loads: Floats, lots: Floats, lost: Floats
 ) -> Decisions:

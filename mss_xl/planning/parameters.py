@@ -98,8 +98,8 @@ class Parameters:
     """Of these moves: those in which the solver uses its own heuristics."""
 
     # Annealing of totals
-    first_moves_per_lot: float = 4000
-    later_moves_per_lot: float = 2000
+    first_moves_per_lot: float = 5500
+    later_moves_per_lot: float = 2500
     moves_per_lot_in_a_part: float = 500
     share_of_moves_for_totals: float = 0.1
     """Of the moves so far: the least that a further cooling takes."""
@@ -109,7 +109,7 @@ class Parameters:
     heats: tuple[tuple[float, float], ...] = (0.07, 0.16), (0.2, 0.5)
     """Low heat pays on lines that can stand in for each other, and high heat elsewhere."""
     heats_for_a_part: tuple[float, float] = 0.15, 0.4
-    lots_to_anneal: tuple[int, ...] = 40, 55, 75, 100
+    lots_to_anneal: tuple[int, ...] = 45, 80
 
     # Beam search
     fewest_products_in_a_beam: float = 2

@@ -6,7 +6,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from mss_xl.model.decisions import Decisions, decide, decide_runs, laid_out
+from mss_xl.model.decisions import Decisions, decide, decide_runs, laid_out, with_every_job
 from mss_xl.model.evaluate import evaluate
 from mss_xl.model.problem import Problem
 from mss_xl.model.quantities import floor_to
@@ -60,7 +60,7 @@ def runnable(problem: Problem, decisions: Decisions) -> Schedule:
     schedule = in_order(problem, decisions)
     if not schedule.violations:
         return schedule
-    decisions = _with_every_job(problem, decisions)
+    decisions = with_every_job(problem, decisions)
     opened = overtime_worked(problem, decisions)
     for _ in range(ROUNDINGS):
         cut = _Dispatcher(problem, decisions, opened).decisions()
@@ -73,7 +73,7 @@ def runnable(problem: Problem, decisions: Decisions) -> Schedule:
 
 def in_order(problem: Problem, decisions: Decisions) -> Schedule:
     """The same lots as timed runs, in the decisions' own order. They may not fit."""
-    decisions = _with_every_job(problem, decisions)
+    decisions = with_every_job(problem, decisions)
     may_hold = decisions.runs is not None or not problem.is_sequenced
     if may_hold and not (schedule := evaluate(problem, laid_out(problem, decisions))).violations:
         return schedule
@@ -84,12 +84,6 @@ def in_order(problem: Problem, decisions: Decisions) -> Schedule:
         other = _with_late_given_up(problem, timed(problem, parents_first))
         return other if other.beats(None if schedule.violations else schedule) else schedule
     return schedule
-
-
-def _with_every_job(problem: Problem, decisions: Decisions) -> Decisions:
-    if len(decisions.maintenance) == len(problem.maintenance):
-        return decisions
-    return decide(problem, decisions.lots, decisions.loads, decisions.lost, decisions.closing)
 
 
 def _within_max_stock(problem: Problem, totals: Decisions) -> Decisions:

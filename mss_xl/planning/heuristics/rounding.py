@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from mss_xl.model.decisions import Decisions, decide
+from mss_xl.model.decisions import Decisions, decide, with_every_job
 from mss_xl.model.problem import Problem
 from mss_xl.model.quantities import Flags, Indices, ceil_to, floor_to, slack, sum_by
 from mss_xl.model.rules.stock import wanted
@@ -67,9 +67,7 @@ def rounded(problem: Problem, wished: Decisions) -> Decisions:
     It goes period by period. What does not fit waits for the next lot, the least urgent first.
     Decisions that already keep every rule keep their lots. Others may still break one.
     """
-    if len(wished.maintenance) != len(problem.maintenance):
-        chosen = decide(problem, wished.lots, wished.loads, closing=wished.closing)
-        wished = replace(wished, maintenance=chosen.maintenance)
+    wished = with_every_job(problem, wished)
     if problem.components:
         wished = replace(wished, lots=rounded_up(problem, wished))
     dispatch = _Dispatch(problem, wished)
