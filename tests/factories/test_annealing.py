@@ -57,10 +57,11 @@ def test_totals_that_the_kernel_holds_valid_are_so_at_its_price():
         cost, shortfall, is_valid = annealing.standing
         found = evaluate(problem, runs := timed(problem, annealing.present))
         if is_valid:
-            assert_valid(problem, found)
+            assert not found.violations
             assert (found.costs.total, found.shortfall) == pytest.approx((cost, shortfall))
             totals = evaluate(problem, replace(runs, runs=None))
-            assert not totals.violations and totals.costs.total <= cost + 1e-6
+            assert_valid(problem, totals)
+            assert totals.costs.total <= cost + 1e-6
             valid, moved = valid + 1, moved + (found.costs.total != plan.costs.total)
     assert valid >= 40 and moved >= 20
 
