@@ -1,4 +1,4 @@
-"""Loads the annealing of runs, and has it compiled before its first use."""
+"""Loads annealing, and has its kernel compiled before its first use."""
 
 import time
 from collections.abc import Callable
