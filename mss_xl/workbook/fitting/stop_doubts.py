@@ -101,7 +101,7 @@ def namesakes(roles: StopRoles) -> Iterator[Finding]:
 
 
 def misspelt_machines(places: Mapping[str, Place], known: Names) -> Iterator[Finding]:
-    """The errors for names in the log that are nearly those on Machines.
+    """The errors for names in the log that are nearly those on Machines, or each other.
 
     Stops under a wrong name would be missing from their machine's. Press 3 is no Press 2.
     """
@@ -112,6 +112,10 @@ def misspelt_machines(places: Mapping[str, Place], known: Names) -> Iterator[Fin
             f"If it is the same machine, write {meant}. If not, add it to Machines.",
             places[name],
         )
+    for name, other in near_misses(() if known else places, reversed([*places]), 1).items():
+        if name != other:
+            remedy = "If it is one machine, spell it alike. If not, give one another name."
+            yield Finding(f"The log has both '{other}' and '{name}'.", remedy, places[name])
 
 
 def _is_label(column: ListColumn) -> bool:

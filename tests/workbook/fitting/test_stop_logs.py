@@ -148,6 +148,12 @@ def test_a_misspelt_machine_would_lose_stops_but_another_machine_does_not():
     assert rates(fit([HEADER, *plain(), *others])) == RATES
 
 
+def test_without_a_machines_sheet_two_spellings_of_one_machine_are_refused():
+    log = pd.DataFrame(changed([HEADER, *plain()], A3="Press.")[1:], columns=HEADER)
+    with pytest.raises(mss_xl.InputError, match=r"both 'Press' and 'Press\.'"):
+        mss_xl.fit(log, hours_per_week=168)
+
+
 def test_two_logs_of_the_users_are_refused():
     cells = cells_with(Breakdowns=[HEADER, *plain()], Stop_log=[HEADER, *plain()])
     assert says(refusal(fit_cells, cells), "Breakdowns", "Stop log, Breakdowns")
