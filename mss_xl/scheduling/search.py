@@ -13,7 +13,7 @@ from mss_xl.model.quantities import slack
 from mss_xl.model.schedule import Schedule
 from mss_xl.planning import driver
 from mss_xl.planning.bounds.bounding import prove
-from mss_xl.planning.heuristics.cooling import Cooling
+from mss_xl.planning.heuristics.cooling import Cooling, run_count
 from mss_xl.planning.heuristics.load_descent import LoadDescent, by_flexibility
 from mss_xl.planning.parameters import DEFAULTS, Parameters
 from mss_xl.planning.portfolio.update import Update
@@ -105,7 +105,7 @@ class _RunSearch:
         """A small plan is soon searched through. Three-phase is the quick method."""
         self._in_vain = in_vain
         tuning, idle = self._tuning, self._cooling.moves - self._moves_at_gain
-        enough = tuning.stale_moves * max(_size(plan), tuning.smallest_plan) ** 2
+        enough = tuning.stale_moves * max(run_count(plan), tuning.smallest_plan) ** 2
         if self._problem.settings.method == "three-phase" and not plan.violations:
             enough = 0
         is_stale = idle >= enough and (not enough or idle >= self._moves_at_gain)
@@ -122,7 +122,7 @@ class _RunSearch:
 
     def begin(self, start: Schedule) -> Schedule:
         """A short first cooling, so that there is soon a good plan to keep."""
-        moves = self._tuning.first_moves_per_run * _size(start)
+        moves = self._tuning.first_moves_per_run * run_count(start)
         found = self._anneal(
             start.decisions, self._heats[0], min(moves, self._cooling.moves_left / 3)
         )
@@ -131,18 +131,18 @@ class _RunSearch:
     def _reheat(self, heat: float, plan: Schedule, size: float) -> tuple[Schedule, bool]:
         """Anneal the whole plan again: longer each time, and hotter after each failure."""
         heat *= self._tuning.warming ** min(self._in_vain, MOST_WARMINGS)
-        least = self._tuning.first_moves_per_run * _size(plan)
+        least = self._tuning.first_moves_per_run * run_count(plan)
         moves = max(least, self._tuning.share_of_moves_so_far * self._cooling.moves)
         return self._anneal(plan.decisions, heat, moves), True
 
     def _restart(self, first: Schedule, plan: Schedule, size: float) -> tuple[Schedule, bool]:
-        moves = self._tuning.first_moves_per_run * _size(first)
+        moves = self._tuning.first_moves_per_run * run_count(first)
         return self._anneal(first.decisions, self._tuning.guided_heat, moves), True
 
     def _change_loads(self, plan: Schedule, size: float) -> tuple[Schedule, bool]:
         """Try the lowest loads that carry the runs, perhaps after making use of higher ones."""
         tuning, problem, random = self._tuning, self._problem, self._random
-        moves, heat = tuning.first_moves_per_run * _size(plan), min(tuning.run_heats)
+        moves, heat = tuning.first_moves_per_run * run_count(plan), min(tuning.run_heats)
         faster = plan
         if plan.violations or random.random() < 0.5:
             faster = self._anneal(replace(plan.decisions, loads=self._raised(plan)), heat, moves)
@@ -166,12 +166,6 @@ class _RunSearch:
     def _anneal(self, start: Decisions, heat: float, moves: float) -> Schedule:
         annealing = self._cooling.anneal(start, heat, moves)
         return self._worker.offer(timed(self._problem, annealing.result))
-
-
-def _size(plan: Schedule) -> int:
-    """About how many runs and purchases a plan has."""
-    runs = plan.decisions.runs
-    return max(int(np.count_nonzero(plan.decisions.lots)), len(runs or ()), plan.lots.shape[1])
 
 
 def _price_rough_cut(worker: Worker, best: Schedule) -> None:

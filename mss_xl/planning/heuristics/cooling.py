@@ -8,6 +8,7 @@ import numpy as np
 from mss_xl.annealing.preparing import annealer
 from mss_xl.model.decisions import Decisions
 from mss_xl.model.quantities import Flags
+from mss_xl.model.schedule import Schedule
 from mss_xl.planning.portfolio.worker import Worker
 from mss_xl.plant.failure import Floats
 from mss_xl.timing.worklist import worklist_of
@@ -22,6 +23,12 @@ LOAD_REVISIONS = 40
 COLDEST_FOR_LOADS = 0.05
 TO_FINISH = 0.03
 """Seconds that are kept for handing in the last plan, beyond what its size takes."""
+
+
+def run_count(plan: Schedule) -> int:
+    """About how many runs and purchases a plan has, and at least one for each period."""
+    runs = plan.decisions.runs
+    return max(int(np.count_nonzero(plan.decisions.lots)), len(runs or ()), plan.lots.shape[1])
 
 
 class Cooling:

@@ -9,7 +9,7 @@ import numpy as np
 from mss_xl.annealing.preparing import annealer
 from mss_xl.model.schedule import Schedule
 from mss_xl.planning.formulation.patterns import pattern_of
-from mss_xl.planning.heuristics.cooling import Cooling
+from mss_xl.planning.heuristics.cooling import Cooling, run_count
 from mss_xl.planning.heuristics.fix_and_optimize import FixAndOptimize
 from mss_xl.planning.heuristics.parts import Parts
 from mss_xl.planning.heuristics.repair import fit_lots
@@ -37,7 +37,7 @@ class Reheating:
     def start_afresh(self, best: Schedule) -> None:
         self._worker.spend(EFFORT_TO_LOAD)
         tuning = self._parameters
-        self._anneal(best, tuning.first_heat, tuning.first_moves_per_lot * _lot_count(best))
+        self._anneal(best, tuning.first_heat, tuning.first_moves_per_lot * run_count(best))
 
     def moves(self) -> list[Callable[[Schedule, float], bool]]:
         parts = [partial(self.reheat_part, lots) for lots in self._parameters.lots_to_anneal]
@@ -45,7 +45,7 @@ class Reheating:
 
     def reheat(self, heats: tuple[float, float], best: Schedule, size: float) -> bool:
         """Anneal the whole plan again, for longer as the search goes on."""
-        least = self._parameters.later_moves_per_lot * _lot_count(best)
+        least = self._parameters.later_moves_per_lot * run_count(best)
         moves = max(least, self._parameters.share_of_moves_for_totals * self._cooling.moves)
         self._anneal(best, self._random.uniform(*heats), moves)
         return True
@@ -73,7 +73,3 @@ class Reheating:
         now, before = (worker.best or best).costs.total, best.costs.total
         if now > before - self._parameters.too_dear_to_cross * abs(before):
             self._setups.cross(worker.best or best, pattern, pattern_of(problem, best))
-
-
-def _lot_count(plan: Schedule) -> int:
-    return int(np.count_nonzero(plan.decisions.lots))
