@@ -34,7 +34,6 @@ FAMILIES: dict[str, Callable[[int], Problem]] = {
     "Paper": lambda seed: instance(seed, 15, 10, tight=True),
     "Stages": lambda seed: instance(seed, 9, 8, tight=True, stages=3),
     "Setup times": lambda seed: trigeiro(seed, 8, 15, 1.05),
-    "Full line": lambda seed: trigeiro(seed, 30, 20, 1.1),
     "Carried": lambda seed: made_up(seed, 12, 3, 8),
     "Levels": lambda seed: made_up(seed, 12, 3, 8, levels=3),
     "Overloaded": lambda seed: overloaded(seed, 24, 3, 10),
