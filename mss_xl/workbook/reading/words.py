@@ -109,14 +109,16 @@ OPEN_AMOUNT = Words(
     "open offen ouvert abiert outstanding remain pendien pendent residu restant reste restmenge",
     "balance rest backlog",
 )
-DELIVERED = Words(
+_OF_DELIVERY = Words(
     "delivered geliefert livré entregad consegnat received reçu recibid recebid shipped invoiced "
     "billed fulfilled dispatched despatched",
     "desp",
-    OPEN_AMOUNT,
-    Words("undeliver unship unfulfil uninvoic unbill to~be", "not nicht non"),
 )
-REST = OPEN_AMOUNT | DELIVERED | Words("undeliver unship to~be confirmed bestätigt cancel reject")
+DELIVERED = _OF_DELIVERY.but(
+    OPEN_AMOUNT, Words("undeliver unship unfulfil uninvoic unbill to~be", "not nicht non")
+)
+REST = OPEN_AMOUNT | _OF_DELIVERY
+REST |= Words("undeliver unship to~be confirmed bestätigt cancel reject")
 HELD = Words(
     "alloca reserv committ availab verfügbar disponib block gesperrt quarantin damaged promised",
     "free frei picked",

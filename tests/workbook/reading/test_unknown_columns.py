@@ -160,6 +160,13 @@ def test_what_is_open_is_what_was_ordered_less_what_has_come(ordered):
     assert f"Quantity from {ordered} - received_quantity" in problem.reading
 
 
+@pytest.mark.parametrize("header", ["Not delivered", "Unfulfilled", "Nicht geliefert", "Unbilled"])
+def test_what_has_not_come_is_a_second_quantity_and_is_not_taken_off(header):
+    rows = [["Product", "Period", "Quantity", header], ["Desk", W1, 10, 4], ["Desk", W2, 20, 5]]
+    (message,) = errors(Receipts=rows)
+    assert f"'{header}' could hold the quantities too. Enter the header of the one" in message
+
+
 def test_a_dash_in_a_header_takes_nothing_off():
     rows = [["Product", "Period", "Qty - firm", "Qty - call-off"], ["Desk", W1, 10, 12]]
     setting = {"Receipts quantity column": "Qty - firm + Qty - call-off"}
