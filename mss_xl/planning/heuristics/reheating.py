@@ -15,7 +15,7 @@ from mss_xl.planning.heuristics.parts import Parts
 from mss_xl.planning.heuristics.repair import fit_lots
 from mss_xl.planning.heuristics.rounding import rounded
 from mss_xl.planning.portfolio.worker import Worker
-from mss_xl.timing.worklist import timed
+from mss_xl.timing.worklist import Worklist, timed
 
 EFFORT_TO_LOAD = 1
 
@@ -56,20 +56,24 @@ class Reheating:
         heat, moves = self._random.uniform(*tuning.heats_for_a_part), tuning.moves_per_lot_in_a_part
         part = self._parts.families(best, lots)
         annealing = self._cooling.anneal(best.decisions, heat, moves * lots, part)
-        found = self._worker.offer(replace(timed(problem, annealing.present), runs=None))
+        found = self._offer(annealing.present)
         self._setups.learn_from(best, pattern_of(problem, found))
         return True
 
     def _anneal(self, best: Schedule, heat: float, moves: float) -> None:
-        """Its lots are offered as they are, and as a linear program sizes them for its setups."""
+        """Anneal the plan. Offer the lots as they come out, and as a linear program sizes them."""
         worker, problem = self._worker, self._worker.problem
         with worker.using("", share_of_time=0.75):
             annealing = self._cooling.anneal(best.decisions, heat, moves)
-        found = worker.offer(replace(timed(problem, annealing.present), runs=None))
+        found = self._offer(annealing.present)
         pattern = pattern_of(problem, found)
         if not fit_lots(worker, found.loads, pattern) and found.violations:
             worker.offer(rounded(problem, found.decisions))
-        worker.offer(replace(timed(problem, annealing.result), runs=None))
+        self._offer(annealing.result)
         now, before = (worker.best or best).costs.total, best.costs.total
         if now > before - self._parameters.too_dear_to_cross * abs(before):
             self._setups.cross(worker.best or best, pattern, pattern_of(problem, best))
+
+    def _offer(self, worklist: Worklist) -> Schedule:
+        """Offer the worker the period totals of these runs."""
+        return self._worker.offer(replace(timed(self._worker.problem, worklist), runs=None))

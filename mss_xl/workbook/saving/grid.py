@@ -272,5 +272,5 @@ class NewCells:
                 style = self._indexes[look]
                 if isinstance(content, str) and content.startswith(_FORMULA_STARTS):
                     style = self._styles.index(self._looks[look], is_quoted=True)
-                cells[column] = f'<c r="{letters}{number}" s="{style}"{_rest_of_cell(content)}'
+                cells[column] = cell_xml(f"{letters}{number}", content, style)
         return cells

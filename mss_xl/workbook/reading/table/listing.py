@@ -203,12 +203,12 @@ class Listing:
         """The headers in a text such as `Ordered - Received`, and whether each is taken off."""
         is_one = any(column.header.casefold() == text.casefold() for column in self.columns)
         parts = [] if not text else [text] if is_one else text.split("+")
-        return [
-            (header if self.find(header) else split_unit(header)[0], number > 0)
-            for part in parts
-            for is_header in [self.find(part) or self.find(split_unit(part)[0])]
-            for number, header in enumerate([part] if is_header else re.split(" [-−–] ", part))
-        ]
+        terms = []
+        for part in parts:
+            is_header = self.find(part) or self.find(split_unit(part)[0])
+            for number, header in enumerate([part] if is_header else re.split(" [-−–] ", part)):
+                terms.append((header if self.find(header) else split_unit(header)[0], number > 0))
+        return terms
 
     def only(self, candidates: Sequence[ListColumn], what: str, key: str) -> ListColumn:
         """The one column that fits a role. The reader doesn't guess between two."""

@@ -140,10 +140,11 @@ class Unknown:
 
     def _names_others(self, column: ListColumn) -> bool:
         """Whether some rows name another component of their bill, as substitutes do."""
+        if EMPTY not in column.kinds or column.header in _UNDERSTOOD.but(words.PRODUCT):
+            return False
         rows = list(zip(self.role("product"), self.role("component"), column.values, strict=True))
         listed = {row[:2] for row in rows}
-        is_partial = EMPTY in column.kinds and column.header not in _UNDERSTOOD.but(words.PRODUCT)
-        return is_partial and any((p, v) in listed for p, own, v in rows if v and v != own)
+        return any((p, v) in listed for p, own, v in rows if v and v != own)
 
     def _are_codes(self, column: ListColumn) -> bool:
         """As 10 and 90 are, on a list of orders."""
