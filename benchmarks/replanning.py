@@ -4,14 +4,17 @@
     python -m benchmarks.replanning --aims
 
 Each week breakdowns decide what is made, three orders change, and one more week of orders comes
-in. Both ways of planning meet the same breakdowns and orders. `--share` tries other defaults for
-Replanning cost, and `--aims` tries single steps on each factory's first plan.
+in. Both ways of planning meet the same breakdowns and orders. What a week costs depends much on
+which runs its breakdowns hit, so each week's plan is also worked under other breakdowns, for a
+mean. `--share` tries other defaults for Replanning cost, and `--aims` tries single steps on each
+factory's first plan.
 """
 
 import argparse
 import math
 from collections import Counter
-from dataclasses import dataclass, replace
+from copy import deepcopy
+from dataclasses import astuple, dataclass, replace
 from datetime import timedelta
 
 import numpy as np
@@ -29,7 +32,7 @@ from benchmarks.weekly_factories import (
 from mss_xl import Order, Plan, PlanRow, Problem, promise, release, solve
 from mss_xl.analysis.replanning import start
 
-CHANGED_ORDERS = 3
+CHANGED_ORDERS, OTHER_DRAWS = 3, 40
 
 
 @dataclass
@@ -38,6 +41,9 @@ class Outcome:
     """Lots of the next two weeks that differ from the last plan's, over all Mondays."""
     paid: float = 0.0
     late: int = 0
+    mean_paid: float = 0.0
+    mean_late: float = 0.0
+    """With the one before it: each week counts with its mean over other breakdowns."""
 
 
 class Books:
@@ -52,6 +58,23 @@ class Books:
 
     def live(self, plan: Plan, orders: list[Order], seed: int, week: int) -> list[PlanRow]:
         """Works the plan's first week, and gives the released plan with what was made."""
+        runs = [run for run in plan.runs if run["period"] == str(monday(week))]
+        for draw in range(1, OTHER_DRAWS + 1):
+            other = deepcopy(self)
+            other._work(plan, runs, orders, seed + 1000 * draw, week)
+            self.outcome.mean_paid += (other.outcome.paid - self.outcome.paid) / OTHER_DRAWS
+            self.outcome.mean_late += (other.outcome.late - self.outcome.late) / OTHER_DRAWS
+        amounts = iter(np.nan_to_num(self._work(plan, runs, orders, seed, week)).tolist())
+        return [
+            replace(row, made=next(amounts))
+            if row.line and row.period == str(monday(week))
+            else row
+            for row in release(plan)
+        ]
+
+    def _work(
+        self, plan: Plan, runs: list[dict], orders: list[Order], seed: int, week: int
+    ) -> list[float]:
         routing, timed = plan.problem.routing, plan.timed
         for route in np.flatnonzero(routing.is_bought & (timed.decisions.lots[:, 0] > 0)):
             due = self.arriving.setdefault(week + routing.lead_time[route], Counter())
@@ -61,19 +84,13 @@ class Books:
             self.outcome.paid += routing.order_cost[route, 0]
         self.stock.update(self.arriving.get(week, {}))
         there = self.stock.copy()
-        made, by_day = work_a_week(plan, self.stock, seed, week)
+        made, by_day = work_a_week(plan, runs, self.stock, seed, week)
         assert timed.decisions.runs is not None
         setups = timed.run_setup_cost[timed.decisions.runs.period == 0]
         self.outcome.paid += setups[~np.isnan(made)].sum()
         self.outcome.paid += timed.lines.overtime[:, 0].sum() * plan.problem.settings.overtime_cost
         self._serve(orders, there, by_day, week)
-        amounts = iter(np.nan_to_num(made).tolist())
-        return [
-            replace(row, made=next(amounts))
-            if row.line and row.period == str(monday(week))
-            else row
-            for row in release(plan)
-        ]
+        return made
 
     def check(self, problem: Problem, orders: list[Order], week: int) -> None:
         """The planner's stock, less what is overdue, must be the factory's."""
@@ -163,23 +180,23 @@ def twelve_weeks(names: list[str], seconds: float, weeks: int, shares: list[floa
             print(name, share, *outcomes[share][name], flush=True)
     rows = []
     for share, own in outcomes.items():
-        close, afresh = (
-            Outcome(*(sum(getattr(each, f) for each in side) for f in ("changed", "paid", "late")))
-            for side in zip(*own.values(), strict=True)
+        both = (
+            Outcome(*np.sum([*map(astuple, side)], 0)) for side in zip(*own.values(), strict=True)
         )
         rows += [
             [
                 name,
                 f"{share:g}",
-                f"{a.changed} / {b.changed}",
+                f"{a.changed:.0f} / {b.changed:.0f}",
                 f"{a.paid / b.paid - 1:+.1%}",
-                f"{a.late} / {b.late}",
+                f"{a.late:.0f} / {b.late:.0f}",
+                f"{a.mean_paid / b.mean_paid - 1:+.1%}",
+                f"{a.mean_late:.1f} / {b.mean_late:.1f}",
             ]
-            for name, (a, b) in (own | {"All": (close, afresh)}).items()
+            for name, (a, b) in (own | {"All": tuple(both)}).items()
         ]
-    return table(
-        ["Factory", "Share", "Lots changed / afresh", "Paid", "Orders late / afresh"], rows
-    )
+    lived_through = ["Lots changed / afresh", "Paid", "Orders late / afresh"]
+    return table(["Factory", "Share", *lived_through, "Mean paid", "Mean late / afresh"], rows)
 
 
 def aims(name: str, seconds: float) -> list[str]:

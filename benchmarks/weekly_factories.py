@@ -130,14 +130,14 @@ def with_orders(factory: Problem, orders: list[Order], weeks: int) -> Problem:
 
 
 def work_a_week(
-    plan: Plan, stock: Counter[str], seed: int, week: int
+    plan: Plan, runs: list[dict], stock: Counter[str], seed: int, week: int
 ) -> tuple[list[float], list[Counter[str]]]:
-    """What each run of the first week makes, and what all lines have made by each day's end.
+    """What each of the first week's `runs` makes, and what all lines have made by each day's end.
 
     A line takes its runs in order, as soon as it is set up and has the parts, until its planned
     hours are over. `stock` loses the components that are taken, and gains what is made.
     """
-    problem, runs = plan.problem, [run for run in plan.runs if run["period"] == str(monday(week))]
+    problem = plan.problem
     lines, made = problem.routing.line_names, [0.0] * len(runs)
     rates = {(route.product, route.line): route.rate or 0.0 for route in problem.routes}
     setting_up = [run["setup_time"] for run in runs]
