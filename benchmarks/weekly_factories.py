@@ -162,7 +162,7 @@ def work_a_week(
             by_day[int(step * STEP // 16)][run["product"]] += units
             made[n] += units
             is_done = made[n] >= run["quantity"] - 1e-9
-            left = (left - (units / rate if units else 0)) * is_done
+            left = (left - (units / rate if units > 0 else 0)) * is_done
     for n, run in enumerate(runs):  # a unit that is half done is not done
         half, made[n] = made[n] - np.floor(made[n] + 1e-6), float(np.floor(made[n] + 1e-6))
         stock[run["product"]] -= half

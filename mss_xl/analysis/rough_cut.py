@@ -31,7 +31,7 @@ class RoughCut:
         """By product: the first period in which a lot that is not fixed can arrive."""
         self.first_purchase = self._first_arrival_by(routing.is_bought)
 
-        optional = (data.demand * data.may_give_up * (not all_demand)).cumsum(axis=1)
+        optional = (data.most_lost * (not all_demand)).cumsum(axis=1)
         for_customers = needs.open_demand - optional
         given = data.receipts + needs.arrivals(needs.fixed_lots)
         for_parents = -(data.initial_stock.clip(0)[:, None] + given.cumsum(axis=1))

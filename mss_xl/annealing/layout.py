@@ -6,10 +6,12 @@ from numpy.typing import ArrayLike
 from mss_xl.annealing.kernel.state import KEPT, NONE, UNLIMITED, State, Table, copies, table
 from mss_xl.model.decisions import decide
 from mss_xl.model.problem import Problem
-from mss_xl.model.quantities import Flags, Indices, ratio, sum_by
+from mss_xl.model.quantities import Flags, Indices, ratio
 from mss_xl.model.rules import loads as load_rule
+from mss_xl.model.rules.capacity import cost_of_rate
+from mss_xl.model.rules.lots import net_unit_costs
 from mss_xl.plant.failure import Floats
-from mss_xl.timing.timetable import Steps, pace_of
+from mss_xl.timing.timetable import Steps
 from mss_xl.timing.worklist import Item, Worklist
 
 LEAST_SHARE = 0.01
@@ -43,12 +45,13 @@ class Layout:
     def set_loads(self, loads: Floats) -> None:
         """Work out what follows from them. The next sweep times the runs again."""
         problem, lines, self.loads = self._problem, self.state.lines, loads
-        capacity, idle_cost = problem.capacity, problem.settings.unused_capacity_cost
-        rates = problem.plant.line_throughputs(loads)
-        lines.pace = pace_of(problem, rates).clip(max=1e30)
-        lines.overtime_cost = capacity.overtime_cost + idle_cost * rates
+        capacity, rates = problem.capacity, problem.plant.line_throughputs(loads)
+        lines.pace = capacity.pace(rates).clip(max=1e30)
+        lines.overtime_cost = capacity.overtime_cost + cost_of_rate(problem, rates)
         changes = problem.arrays.change_cost[load_rule.changes(problem, loads)].sum()
-        self.state.sums.fixed_cost = changes + idle_cost * (capacity.length * rates).sum()
+        self.state.sums.fixed_cost = (
+            changes + (cost_of_rate(problem, capacity.length) * rates).sum()
+        )
 
     def focus_on(self, part: Flags) -> None:
         """Add and drop lots only for these products and periods."""
@@ -281,7 +284,7 @@ class Layout:
         current[routing.step_setup] = np.arange(len(routing.step_setup))
         return table(
             length=capacity.length.astype(float),
-            usual_length=float(max((capacity.length + capacity.overtime_limit).mean(), 1e-9)),
+            usual_length=float(max(capacity.offered.mean(), 1e-9)),
             has_overtime=capacity.overtime_limit > 0,
             offered=clock.work_to[..., -1],
             clock=np.where(clock.is_between_shifts.any(axis=2), own, same.reshape(lines, -1)),
@@ -308,16 +311,14 @@ class Layout:
     def _lots(self, worklist: Worklist) -> Table:
         problem, losing = self._problem, self._losing
         data, routing, needs = problem.arrays, problem.routing, problem.requirements
-        work = sum_by(routing.step_route, routing.step_capacity, len(routing.product))[:, None]
-        unit_cost = routing.unit_cost - problem.settings.unused_capacity_cost * work
         most = np.where(needs.is_free, needs.may_be_made * UNLIMITED, needs.fixed_lots)
         stability = problem.stability
         return table(
             quantity=self._by_route(worklist.totals.lots, worklist.totals.lost[losing]),
-            unit_cost=self._by_route(unit_cost, data.lost_sale_cost[losing]),
+            unit_cost=self._by_route(net_unit_costs(problem), data.lost_sale_cost[losing]),
             order_cost=self._by_route(routing.order_cost, 0.0),
             least=self._by_route(needs.fixed_lots, 0.0),
-            most=self._by_route(most, (data.demand * data.may_give_up)[losing]),
+            most=self._by_route(most, data.most_lost[losing]),
             is_free=self._by_route(needs.is_free, False),
             released=self._by_route(np.nan_to_num(stability.released, nan=-1.0), -1.0),
             locked=self._by_route(stability.locked.astype(float), 0.0),

@@ -6,7 +6,8 @@ from mss_xl.annealing.kernel.crowding import time_cost
 from mss_xl.annealing.kernel.state import KEPT
 from mss_xl.annealing.layout import Layout
 from mss_xl.model.problem import Problem
-from mss_xl.model.rules.loads import repair_limits
+from mss_xl.model.rules.capacity import cost_of_rate
+from mss_xl.model.rules.loads import changes, spare_repair
 from mss_xl.plant.failure import Floats
 from mss_xl.plant.knapsack import Options, pack
 from mss_xl.plant.response import Response
@@ -28,7 +29,7 @@ class PricedLoads:
         machines = machines[np.unique(plant.line_of[machines], return_index=True)[1]]
         rates, work = plant.line_throughputs(loads), self._layout.work()
         rows, options = zip(*(self._options(m, rates, work) for m in machines), strict=True)
-        spare = (repair_limits(problem) - plant.repair_needs(loads.T).sum(axis=1)).min()
+        spare = spare_repair(problem, loads).min()
         chosen = pack(options, max(spare, 0), most_states=200).chosen
         loads[machines] = [own[n] for own, n in zip(rows, chosen, strict=True)]
         return loads
@@ -44,8 +45,7 @@ class PricedLoads:
         gains = np.vstack([0 * loads[m], gains])
 
         end = line.end - work[number] * gains / (rates[number] + gains).clip(1e-9)
-        changes = (np.diff(rows, prepend=data.current_load[m]) != 0) & data.change_counts[m]
-        cost = time_cost(line, end) + changes * data.change_cost[m]
-        cost += problem.settings.unused_capacity_cost * line.length * gains
+        cost = time_cost(line, end) + changes(problem, rows, m) * data.change_cost[m]
+        cost += cost_of_rate(problem, line.length) * gains
         need = problem.machines[m].repair_need(rows)
         return rows, Options((need - need[0]).max(axis=1), -cost.sum(axis=1))

@@ -59,6 +59,7 @@ class Arrays:
         lost_sale_cost = inputs.by_period(p.lost_sale_cost for p in products)
         self.may_give_up = ~np.isnan(lost_sale_cost)
         self.lost_sale_cost = np.nan_to_num(lost_sale_cost)
+        self.most_lost = self.demand * self.may_give_up
 
     def _add_lateness(self, inputs: Inputs) -> None:
         components = {row.component for row in inputs.components}
@@ -67,6 +68,10 @@ class Arrays:
         may_wait = np.array([p.backorders for p in inputs.products], dtype=bool)
         self.may_be_late = may_wait & (~is_component | is_priced & is_sold)
         """Whether its customers may have to wait."""
+        self.cannot_wait = self.may_give_up & ~self.may_be_late[:, None]
+        """Whether demand is lost as soon as it would be late."""
+        self.late_cost = np.where(self.cannot_wait, self.lost_sale_cost, self.backorder_cost)
+        """What a unit pays that is not on time."""
         self.backlog = (-self.initial_stock).clip(0)
         """What is owed at the start."""
         is_open = is_component[:, None] & (self.demand.cumsum(axis=1) == 0)

@@ -33,13 +33,18 @@ class LineUse:
         return self.setup_time + self.maintenance_time
 
     @property
+    def planned_time(self) -> Floats:
+        """The regular time, and the overtime that is paid for."""
+        return self.length + self.overtime
+
+    @property
     def capacity(self) -> Floats:
         """What each line delivers in each period on average: Length·G."""
         return self.length * self.throughput
 
     @property
     def unused(self) -> Floats:
-        return ((self.length + self.overtime) * self.throughput - self.work).clip(0)
+        return (self.planned_time * self.throughput - self.work).clip(0)
 
     @property
     def running_time(self) -> Floats:
@@ -48,11 +53,11 @@ class LineUse:
 
     @property
     def idle_time(self) -> Floats:
-        return (self.length + self.overtime - self.stopped_time - self.running_time).clip(0)
+        return (self.planned_time - self.stopped_time - self.running_time).clip(0)
 
     @property
     def is_overloaded(self) -> Flags:
-        time = self.length + self.overtime
+        time = self.planned_time
         too_much_work = self.work > self.room + slack(time * self.throughput)
         return too_much_work | (self.stopped_time > time + slack(time))
 
@@ -98,6 +103,12 @@ class Capacity:
         if inputs.shifts or settings.plan_from:
             self.length, self.overtime_limit = self.clock.length, self.clock.overtime_limit
         self.length = self.length + np.outer(routing.first_time, np.arange(len(stated)) == 0)
+        self.offered = self.length + self.overtime_limit
+        """The working time with all overtime."""
+        self._per_unit = np.append(routing.step_capacity, 0)
+        self._step_line = np.append(routing.step_line, 0)
+        self.unit_work = sum_by(routing.step_route, routing.step_capacity, len(routing.product))
+        """By route: the capacity that a unit takes, on all of its lines together."""
         self._add_maintenance(inputs)
         reserves = [period.reserve for period in inputs.periods]
         self.usable_share = 1 - np.fmax(inputs.grid(names, inputs.reserves), reserves)
@@ -129,6 +140,29 @@ class Capacity:
         by_step = (routing.step_capacity * lots[routing.step_route].T).T
         return sum_by(routing.step_line, by_step, len(self.length))
 
+    def step_work(self, step: Indices | int, units: Floats | float) -> Floats:
+        """The capacity that steps take for these units; 0 for NONE."""
+        return units * self._per_unit[step]
+
+    def speed(self, throughput: Floats) -> Floats:
+        """The capacity that lots may take in a unit of time: G, less the reserve."""
+        return throughput * self.usable_share
+
+    def pace(self, throughput: Floats) -> Floats:
+        """The time that a unit of capacity takes. It is vast on a line that stands still."""
+        return 1 / self.speed(throughput).clip(1e-200)
+
+    def running_time(
+        self, step: Indices | int, t: Indices | int, units: Floats | float, throughput: Floats
+    ) -> Floats:
+        """The time that steps take for these units in periods `t`; infinite at a standstill."""
+        work, at = self.step_work(step, units), (self._step_line[step], t)
+        return np.where(work > 0, ratio(work, throughput[at] * self.usable_share[at], np.inf), 0)
+
+    def job_time(self, job: Indices) -> Floats:
+        """The duration of each of these maintenance jobs; 0 for NONE."""
+        return np.append(self.job_duration, 0)[job]
+
     def setup_time(self, setups: np.ndarray) -> Floats:
         routing = self._routing
         return sum_by(routing.setup_line, (routing.setup_time * setups.T).T, len(self.length))
@@ -138,7 +172,7 @@ class Capacity:
     ) -> Floats:
         """The capacity that lots may take; with all the overtime allowed, unless that is given."""
         overtime = self.overtime_limit if overtime is None else overtime
-        return (self.length + overtime - stopped) * throughput * self.usable_share
+        return (self.length + overtime - stopped) * self.speed(throughput)
 
     def use(
         self,
@@ -155,7 +189,7 @@ class Capacity:
         work, in_maintenance = self.work(lots), self.maintenance_time(maintenance)
         stopped = setup_time + in_maintenance
         if overtime is None:
-            extra = ratio(work, throughput * self.usable_share) + stopped - self.length
+            extra = ratio(work, self.speed(throughput)) + stopped - self.length
             overtime = np.minimum(extra, self.overtime_limit) * (extra > 1e-11 * self.length) + 0.0
         room = self.room(throughput, stopped, overtime)
         return LineUse(self.length, throughput, setup_time, work, overtime, room, in_maintenance)

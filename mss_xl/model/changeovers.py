@@ -1,6 +1,7 @@
 """The time and cost of turning a line from each of its products to each other one."""
 
 from itertools import product
+from math import isnan
 from typing import NamedTuple
 
 import numpy as np
@@ -60,6 +61,20 @@ class Changeovers:
         time = or_else(self.time[row], self._routing.setup_time[after])
         cost = or_else(self.cost[row], self._routing.setup_cost[after, t])
         return time * changes, cost * changes, self.allowed[row] | ~changes
+
+    def one(self, before: int, after: int, t: int) -> tuple[float, float, bool]:
+        """As `between`, for a single changeover, and quick enough for a loop."""
+        if before == after:
+            return 0.0, 0.0, True
+        usual = self._routing.setup_time[after], self._routing.setup_cost[after, t]
+        if before < 0 or (row := self.row[self.first[before] + self.position[after]]) < 0:
+            return *usual, True
+        time, cost = self.time[row], self.cost[row]
+        return (
+            usual[0] if isnan(time) else time,
+            usual[1] if isnan(cost) else cost,
+            self.allowed[row],
+        )
 
     def cheapest(self) -> CheapestSetups:
         """The least time, by setup, and cost, by setup and period, of any way into it."""

@@ -19,7 +19,7 @@ def unavoidable_by_product(problem: Problem, shortfall: float) -> Floats:
     """The same for each product's lots that are not fixed, where no unit costs less than 0."""
     data, routing, needs = problem.arrays, problem.routing, problem.requirements
     may_owe = shortfall / data.shortfall_weight if problem.settings.meet_all_demand else np.inf
-    due = needs.open_demand[:, -1] - (data.demand * data.may_give_up).sum(axis=1)
+    due = needs.open_demand[:, -1] - data.most_lost.sum(axis=1)
     due += needs.taken(needs.fixed_lots).sum(axis=1) - np.minimum(data.most_owed[:, -1], may_owe)
     is_never_bought = (routing.by_product(routing.is_bought) == 0)[needs.parent]
     units = due.clip(0)

@@ -1,6 +1,6 @@
 """All that a plan chooses, as one value."""
 
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 
 import numpy as np
 
@@ -83,34 +83,6 @@ def decide_runs(
     return Decisions(lots, tidy(loads), np.array(lost, dtype=float), closing, maintenance, runs)
 
 
-def laid_out(problem: Problem, decisions: Decisions) -> Decisions:
-    """Totals as runs, one after the other at full speed, with maintenance first.
-
-    That is a valid plan at the same cost, unless the problem `is_sequenced`.
-    """
-    if decisions.runs is not None:
-        return decisions
-    capacity, routing = problem.capacity, problem.routing
-    rates = problem.plant.line_throughputs(decisions.loads) * capacity.usable_share
-    pace, rows = ratio(1, rates).tolist(), []
-    capacity_per_unit, setup_times = routing.step_capacity.tolist(), routing.setup_time.tolist()
-    step_setup, set_up = routing.step_setup.tolist(), routing.current_setup.tolist()
-    for line, periods in enumerate(in_order(problem, decisions)):
-        for t, work in enumerate(periods):
-            now, before = 0.0, set_up[line] if problem.carries_setups else NONE
-            for step, job, quantity in work:
-                if job != NONE:
-                    start, now = now, now + capacity.job_duration[job]
-                else:
-                    start = now + setup_times[step_setup[step]] * (step_setup[step] != before)
-                    now = start + quantity * capacity_per_unit[step] * pace[line][t]
-                    before = set_up[line] = step_setup[step]
-                rows.append((line, t, step, job, quantity, start, now))
-    runs = Runs.of(rows)
-    kept = decide_runs(problem, runs, decisions.loads, decisions.lots, decisions.lost)
-    return replace(kept, lots=decisions.lots)
-
-
 def in_order(problem: Problem, decisions: Decisions) -> list[list[list[tuple[int, int, float]]]]:
     """By line and period: the step, job and quantity of each run that totals call for.
 
@@ -187,7 +159,7 @@ def _roomiest_periods(problem: Problem, lots: Floats, loads: Floats, closing: In
     if len(periods):
         setup_time = capacity.setup_time(capacity.setups(lots, closing))
         use = capacity.use(lots, setup_time, problem.plant.line_throughputs(loads), periods)
-        spare = capacity.length + capacity.overtime_limit - use.setup_time - use.running_time
+        spare = capacity.offered - use.setup_time - use.running_time
         for job in np.argsort(capacity.job_window.sum(axis=1), kind="stable"):
             line = capacity.job_line[job]
             periods[job] = np.where(capacity.job_window[job], spare[line], -np.inf).argmax()

@@ -6,12 +6,12 @@ from datetime import date, timedelta
 import numpy as np
 
 from mss_xl.model.clock import day_of
-from mss_xl.model.decisions import laid_out
 from mss_xl.model.flows import Flows
 from mss_xl.model.orders import Dated
 from mss_xl.model.problem import Problem
 from mss_xl.model.quantities import Flags, Indices
 from mss_xl.model.rules.stock import wanted
+from mss_xl.model.rules.timing import laid_out
 from mss_xl.model.schedule import Schedule
 from mss_xl.plant.failure import Floats
 

@@ -74,7 +74,7 @@ def carried_over(problem: Problem, rows: NamedPlan) -> Decisions:
         else:
             times = (_working_time(problem, line, t, each) for each in (row.start, row.end))
             runs.append((line, t, step, job, row.quantity * (job == NONE), *times))
-    lost = np.minimum(given_up_in(rows, problem), data.demand * data.may_give_up)
+    lost = np.minimum(given_up_in(rows, problem), data.most_lost)
     return decide_runs(problem, Runs.of(runs), _carried_loads(problem, rows), lots, lost)
 
 

@@ -8,12 +8,13 @@ from functools import cached_property
 from typing import TYPE_CHECKING, Any, Literal
 
 from mss_xl.model.costs import lowest_conceivable_cost, unavoidable_cost
-from mss_xl.model.decisions import laid_out, sequences
+from mss_xl.model.decisions import sequences
 from mss_xl.model.deliveries import Deliveries, deliveries
 from mss_xl.model.evaluate import evaluate
 from mss_xl.model.findings import Finding
 from mss_xl.model.outlook import Outlook, can_fail, outlook_or_plan
 from mss_xl.model.problem import Problem
+from mss_xl.model.rules.timing import laid_out
 from mss_xl.model.schedule import Costs, Schedule
 from mss_xl.plant.failure import Floats
 

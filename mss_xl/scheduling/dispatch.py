@@ -1,26 +1,28 @@
 """Makes any decisions into runs that the lines can follow, without a search."""
 
-import itertools
 import math
 from dataclasses import replace
 
 import numpy as np
 
-from mss_xl.model.decisions import Decisions, decide, decide_runs, laid_out, with_every_job
+from mss_xl.model.decisions import Decisions, decide, decide_runs, with_every_job
 from mss_xl.model.evaluate import evaluate
 from mss_xl.model.problem import Problem
-from mss_xl.model.quantities import floor_to
+from mss_xl.model.rules.changeovers import least_run
+from mss_xl.model.rules.lots import LotSizes
+from mss_xl.model.rules.timing import laid_out
 from mss_xl.model.runs import Runs
 from mss_xl.model.schedule import Schedule
 from mss_xl.planning.heuristics.construction import quick_plans
 from mss_xl.planning.heuristics.rounding import rounded, rounded_up
+from mss_xl.planning.heuristics.trimming import within_max_stock
 from mss_xl.planning.rates.greedy import greedy_loads
 from mss_xl.plant.failure import Floats
 from mss_xl.timing.timetable import Row, Steps, Timetable
 from mss_xl.timing.worklist import overtime_worked, timed, worklist_of
 
-PARTS, LEAST_PARTS = 2**30, 2**14
-"""A lot without a step is cut in so many parts of what is wanted, and has at least so many."""
+LEAST_SHARE, PRECISION = 2**-16, 2**-30
+"""Of what is wanted: the least that is worth making, and how exactly a lot is fitted."""
 NEIGHBOURS = 40
 """Of so many lots that are alike in rank, the one with the cheapest changeover goes next."""
 ROUNDINGS = 3
@@ -66,7 +68,7 @@ def runnable(problem: Problem, decisions: Decisions) -> Schedule:
         cut = _Dispatcher(problem, decisions, opened).decisions()
         if not (schedule := _with_late_given_up(problem, cut)).violations:
             break
-        decisions = rounded(problem.totals, _within_max_stock(problem, replace(cut, runs=None)))
+        decisions = rounded(problem.totals, within_max_stock(problem, replace(cut, runs=None)))
         opened = problem.capacity.clock.work
     return schedule
 
@@ -86,31 +88,12 @@ def in_order(problem: Problem, decisions: Decisions) -> Schedule:
     return schedule
 
 
-def _within_max_stock(problem: Problem, totals: Decisions) -> Decisions:
-    """Make less of the components that a parent's cut has left over, where they pass Max stock."""
-    needs, routing, lots = problem.requirements, problem.routing, totals.lots.copy()
-    for level in range(1, needs.level.max() + 1):
-        excess = needs.net_stock(lots, totals.lost) - needs.stock_limit(lots)
-        for product in np.flatnonzero((needs.level == level) & (excess > 0).any(axis=1)).tolist():
-            for t, route in itertools.product(range(lots.shape[1]), routing.routes_of(product)):
-                made_in = t - routing.lead_time[route]
-                if made_in >= 0 and excess[product, t] > 0 and needs.is_free[route, made_in]:
-                    lot = floor_to(
-                        lots[route, made_in] - excess[product, t], routing.lot_step[route]
-                    )
-                    less = lots[route, made_in] - lot * (lot >= routing.smallest_lot[route])
-                    lots[route, made_in] -= less
-                    excess[product, t:] -= less
-    return replace(totals, lots=lots)
-
-
 def _with_late_given_up(problem: Problem, decisions: Decisions) -> Schedule:
     """Demand that may be lost, but never late, is lost as soon as it would be late."""
     data, schedule = problem.arrays, evaluate(problem, decisions)
-    may_lose = data.may_give_up & ~data.may_be_late[:, None]
-    for t in np.flatnonzero((schedule.late * may_lose).any(axis=0)):
+    for t in np.flatnonzero((schedule.late * data.cannot_wait).any(axis=0)):
         lost = schedule.decisions.lost.copy()
-        lost[:, t] = np.minimum(lost + schedule.late * may_lose, data.demand)[:, t]
+        lost[:, t] = np.minimum(lost + schedule.late * data.cannot_wait, data.demand)[:, t]
         schedule = evaluate(problem, replace(decisions, lost=lost))
     return schedule
 
@@ -121,7 +104,7 @@ class _Dispatcher:
     def __init__(self, problem: Problem, wished: Decisions, opened: Floats) -> None:
         routing, needs = problem.routing, problem.requirements
         self._problem, self._wished, self._opened = problem, wished, opened
-        self._steps = Steps(problem, wished.loads)
+        self._steps, self._sizes = Steps(problem, wished.loads), LotSizes(problem)
         self._lots = wished.lots * routing.is_bought[:, None]
         self._behind = np.zeros(len(problem.products))
         """By product: what was wished for so far, and not made."""
@@ -167,7 +150,8 @@ class _Dispatcher:
             and needs.may_be_made[route, t]
         }
         for route in sorted(routes):
-            if self._goes_on(route) and self._has_parts(route, self._wished.lots[route, t]):
+            goes_on = self._is_set_up(self._route_steps[route][0])
+            if goes_on and self._has_parts(route, self._wished.lots[route, t]):
                 self._run(route, t)
                 routes.remove(route)
         alike: dict[tuple, list[int]] = {}
@@ -198,8 +182,7 @@ class _Dispatcher:
         time, cost, allowed = zip(*each, strict=True)
         return not all(allowed), sum(cost), sum(time)
 
-    def _goes_on(self, route: int) -> bool:
-        step = self._route_steps[route][0]
+    def _is_set_up(self, step: int) -> bool:
         return self._table.lines[self._steps.line[step]].set_up == self._steps.setup[step]
 
     def _has_parts(self, route: int, quantity: float) -> bool:
@@ -225,23 +208,21 @@ class _Dispatcher:
 
     def _largest(self, route: int) -> float:
         """The largest allowed lot that fits, up to what the product is behind by."""
-        routing, steps, table = self._problem.routing, self._route_steps[route], self._table
-        wanted, size = self._behind[routing.product[route]], routing.lot_step[route]
-        new = (s for s in steps if table.lines[self._steps.line[s]].set_up != self._steps.setup[s])
-        least = max(
-            [routing.smallest_lot[route], *(routing.min_run[self._steps.setup[s]] for s in new)]
-        )
-        unit = size or max(wanted, least) / PARTS
+        steps, table, sizes = self._route_steps[route], self._table, self._sizes
+        wanted = self._behind[self._problem.routing.product[route]]
         if wanted <= 1e-7 * self._wished.lots[route].max():
             return 0.0
-        low = max(math.ceil(least / unit - 1e-9), 1 if size else LEAST_PARTS)
-        high = max(math.ceil(wanted / unit - 1e-9), low)
-        high = math.floor(min(high, self._most_by_parts(route) / unit * (1 + 1e-12)))
-        if high >= low and table.fits(steps, high * unit):
-            return high * unit
-        if high < low or not table.fits(steps, low * unit):
+        by_runs = (
+            least_run(self._problem, self._steps.setup[s], self._is_set_up(s)) for s in steps
+        )
+        low = sizes.up(route, max(*map(float, by_runs), LEAST_SHARE * wanted))
+        high = max(sizes.up(route, wanted), low)
+        if (parts := self._most_by_parts(route) * (1 + 1e-12)) < high:
+            high = sizes.down(route, parts)
+        if high >= low and table.fits(steps, high):
+            return high
+        if high < low or not table.fits(steps, low):
             return 0.0
-        while high - low > 1:
-            middle = (low + high) // 2
-            low, high = (middle, high) if table.fits(steps, middle * unit) else (low, middle)
-        return low * unit
+        while (middle := sizes.down(route, (low + high) / 2)) > low + PRECISION * wanted:
+            low, high = (middle, high) if table.fits(steps, middle) else (low, middle)
+        return low

@@ -9,7 +9,7 @@ import numpy as np
 from mss_xl.annealing.preparing import annealer
 from mss_xl.model.decisions import Decisions
 from mss_xl.model.problem import Problem
-from mss_xl.model.quantities import slack
+from mss_xl.model.rules.loads import spare_repair
 from mss_xl.model.schedule import Schedule
 from mss_xl.planning import driver
 from mss_xl.planning.bounds.bounding import prove
@@ -156,11 +156,11 @@ class _RunSearch:
 
     def _raised(self, plan: Schedule) -> Floats:
         """One line at its highest loads, or all of them if the repair limit doesn't allow that."""
-        plant, limit = self._problem.plant, self._problem.arrays.repair_limit
+        plant = self._problem.plant
         highest = highest_rates(self._problem, 0, self._tuning).loads
         line = plant.line_of[self._random.choice(self._problem.arrays.adjustable)]
         loads = np.where((plant.line_of == line)[:, None], highest, plan.loads)
-        fits = (plant.repair_needs(loads.T).sum(axis=1) <= limit + slack(limit)).all()
+        fits = (spare_repair(self._problem, loads) >= 0).all()
         return loads if fits and self._random.random() < 0.7 else highest
 
     def _anneal(self, start: Decisions, heat: float, moves: float) -> Schedule:

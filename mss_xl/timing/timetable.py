@@ -228,11 +228,6 @@ def _waits(line: LineTime, supply: Supply, taken: float, need: float) -> list[tu
     ]
 
 
-def pace_of(problem: Problem, throughputs: Floats) -> Floats:
-    """By line and period: the time that a unit of capacity takes."""
-    return 1 / (throughputs * problem.capacity.usable_share).clip(1e-200)
-
-
 class Steps:
     """A problem's steps as plain lists, at given loads."""
 
@@ -240,7 +235,7 @@ class Steps:
         routing, needs = problem.routing, problem.requirements
         self.problem, self.is_timed = problem, problem.is_timed
         self.line, self.setup = routing.step_line.tolist(), routing.step_setup.tolist()
-        self._paces = pace_of(problem, problem.plant.line_throughputs(loads)).tolist()
+        self._paces = problem.capacity.pace(problem.plant.line_throughputs(loads)).tolist()
         self._capacity = routing.step_capacity.tolist()
 
         route, in_progress = routing.step_route, len(needs.level) + np.arange(len(self.line))
@@ -268,16 +263,4 @@ class Steps:
 
     def changeover(self, before: int, step: int, t: int) -> tuple[float, float, bool]:
         """From a setup to a step's: the time, the cost, and whether it is allowed."""
-        routing, after = self.problem.routing, self.setup[step]
-        if before == after:
-            return 0.0, 0.0, True
-        if before == NONE or not self.problem.changeovers:
-            return routing.setup_time[after], routing.setup_cost[after, t], True
-        matrices = self.problem.matrices
-        row = matrices.row[matrices.first[before] + matrices.position[after]]
-        time, cost = matrices.time[row], matrices.cost[row]
-        return (
-            routing.setup_time[after] if time != time else time,
-            routing.setup_cost[after, t] if cost != cost else cost,
-            matrices.allowed[row],
-        )
+        return self.problem.matrices.one(before, self.setup[step], t)

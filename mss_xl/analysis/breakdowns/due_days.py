@@ -31,8 +31,7 @@ class DueDays:
         self._due = due = customers.due
         self._at = at = due.product, due.period
         lack = customers.level[:, None] - near.replays.covered_when_due
-        cannot_wait = data.may_give_up & ~data.may_be_late[:, None]
-        price = np.where(cannot_wait, data.lost_sale_cost, data.backorder_cost)[at]
+        price = data.late_cost[at]
         self._is_firm = ~data.may_be_late[due.product] | (price == 0)
         weight = self._weights(lack)
         self._late = model.program.variables((len(lack), 1), cost=(weight * price)[:, None])
@@ -97,7 +96,7 @@ class DueDays:
         assert runs is not None
         routing, clock, periods = problem.routing, problem.capacity.clock, len(problem.periods)
         route = np.append(routing.step_route, 0)[runs.step]
-        per_unit = np.append(routing.step_capacity, 0)[runs.step]
+        per_unit = problem.capacity.step_work(runs.step, 1.0)
         work, lot = per_unit * runs.quantity, (route, runs.period)
         before = model.program.variables((len(runs), 1))[:, 0]
         follows = ~runs.opens_period

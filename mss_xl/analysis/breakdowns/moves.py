@@ -13,7 +13,7 @@ from mss_xl.analysis.breakdowns.shortages import Shortages
 from mss_xl.model.decisions import Decisions
 from mss_xl.model.outlook import can_fail
 from mss_xl.model.quantities import Flags, ceil_to
-from mss_xl.model.rules.loads import ChosenLoads, LoadOptions
+from mss_xl.model.rules.loads import ChosenLoads, LoadOptions, spare_repair
 from mss_xl.model.runs import Runs
 from mss_xl.model.schedule import Schedule, shortfall_tolerance
 from mss_xl.planning.bounds.cuts import Cuts
@@ -210,9 +210,8 @@ class Moves:
         if np.array_equal(loads, best.schedule.loads):
             return None
         schedule = retimed(self._problem, replace(best.schedule.decisions, loads=loads))
-        limit = self._problem.arrays.repair_limit
         is_stopped = (loads == 0) & (best.schedule.loads > 0)  # copied from planned downtime
-        if (schedule.repair > limit + 1e-9).any() or is_stopped.any():
+        if (spare_repair(self._problem, loads) < 0).any() or is_stopped.any():
             return None
         is_worth_sampling = self.is_thorough and not schedule.violations
         if is_worth_sampling and (trial := self._objective.judge(schedule)).beats(best):

@@ -10,6 +10,7 @@ from mss_xl.model.decisions import Decisions, in_order
 from mss_xl.model.evaluate import evaluate
 from mss_xl.model.problem import Problem
 from mss_xl.model.quantities import ratio
+from mss_xl.model.rules.changeovers import detours
 from mss_xl.model.runs import NONE, Runs
 from mss_xl.model.schedule import Schedule
 from mss_xl.scheduling.dispatch import dispatched
@@ -25,7 +26,7 @@ def totals_like(problem: Problem, schedule: Schedule) -> Problem:
         return problem
     capacity, decisions, use = problem.totals.capacity, schedule.decisions, schedule.lines
     least = capacity.setup_time(capacity.setups(decisions.lots, decisions.closing))
-    for_lots = use.length + capacity.overtime_limit - use.maintenance_time
+    for_lots = problem.capacity.offered - use.maintenance_time
     share = ratio(for_lots - use.setup_time, for_lots - least, otherwise=1.0).clip(1e-9, 1)
     return with_reserves(problem.totals, 1 - share * capacity.usable_share)
 
@@ -105,17 +106,10 @@ def _cheapest_place(problem: Problem, t: int, set_up: int, runs: list[Row], new:
     routing = problem.routing
     made = [n for n, row in enumerate(runs) if row[1] == NONE]
     setups = routing.step_setup[[int(runs[n][0]) for n in made]]
-    own = np.full(len(made) + 1, routing.step_setup[int(new[0])])
-    before = np.append(set_up if problem.carries_setups else NONE, setups)
-
-    def changeovers(first: np.ndarray, second: np.ndarray) -> np.ndarray:
-        time, cost, allowed = problem.matrices.between(first, second, np.full(len(first), t))
-        return np.array([time, cost, ~allowed])
-
-    added = changeovers(before, own)
-    added[:, :-1] += changeovers(own[1:], setups) - changeovers(before[:-1], setups)
-    if problem.carries_setups and made:  # the line would leave the period set up for another
-        added[:, -1] += changeovers(own[:1], setups[-1:])[:, 0]
+    own = routing.step_setup[[int(new[0])]]
+    sequence = np.append(set_up if problem.carries_setups else NONE, setups)
+    # In the last place, the line would leave the period set up for another product.
+    ways = detours(problem, t, own, sequence, setups[-1:][: problem.carries_setups])
     level = problem.requirements.level[routing.setup_product]
     is_too_late = np.append(0, np.cumsum(level[setups] < level[own[0]])) > 0
-    return [*made, len(runs)][np.lexsort((*added, is_too_late))[0]]
+    return [*made, len(runs)][np.lexsort((*np.squeeze(ways, 1), is_too_late))[0]]

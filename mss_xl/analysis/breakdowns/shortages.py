@@ -162,8 +162,7 @@ class Shortages:
         noise = 1e-4 * data.demand.sum(axis=1) + 1e-9
         scale = ((found + noise) / (predicted.sum(axis=1) + noise)).clip(0.4, 2.5)[:, None]
 
-        cannot_wait = data.may_give_up & ~data.may_be_late[:, None]
-        price = np.where(cannot_wait, data.lost_sale_cost, data.backorder_cost) + data.holding_cost
+        price = data.late_cost + data.holding_cost
         unsafe_price = data.safety_stock_cost * (data.safety_stock > 0)[:, None]
         cost = at_the_customer(scale * (price - unsafe_price).clip(0))
         short = self._program.variables(counts.shape, upper=np.where(counts, np.inf, 0), cost=cost)
@@ -243,10 +242,8 @@ class Shortages:
         runs, use = schedule.decisions.runs, schedule.lines
         assert runs is not None
         rate, made = use.throughput[runs.line, runs.period], runs.makes & (runs.quantity > 0)
-        stops = schedule.run_setup_time + np.append(problem.capacity.job_duration, 0)[runs.job]
-        so_far = np.cumsum(
-            runs.quantity * np.append(problem.routing.step_capacity, 0)[runs.step] + stops * rate
-        )
+        stops = schedule.run_setup_time + problem.capacity.job_time(runs.job)
+        so_far = np.cumsum(problem.capacity.step_work(runs.step, runs.quantity) + stops * rate)
         at_end = so_far[np.roll(runs.opens_period, -1)][runs.opens_period.cumsum() - 1]
         after = np.zeros((len(problem.routing.step_route), len(problem.periods)))
         after[runs.step[made], runs.period[made]] = (at_end - so_far)[made]

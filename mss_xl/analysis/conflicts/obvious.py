@@ -170,7 +170,7 @@ def _why_due(problem: Problem, pegging: list[int], t: int, subject: str = "it") 
 def _too_much_maintenance(problem: Problem) -> Iterator[Finding]:
     """The jobs of a line that lie within one job's window, and take longer than its periods."""
     capacity = problem.capacity
-    time, told = capacity.length + capacity.overtime_limit, set[int]()
+    time, told = capacity.offered, set[int]()
     for line, window in zip(capacity.job_line.tolist(), capacity.job_window, strict=True):
         is_inside = (capacity.job_line == line) & ~(capacity.job_window & ~window).any(axis=1)
         needed, had = capacity.job_duration[is_inside].sum(), time[line, window].sum()
@@ -192,7 +192,7 @@ def _room_so_far(problem: Problem, rates: Floats, until: float) -> tuple[Floats,
     """By line and period: the most capacity until then, and the maintenance time left out of it."""
     capacity = problem.capacity
     room = capacity.room(rates, _fixed_setup_time(problem)).clip(0)
-    speed, count = rates * capacity.usable_share, room.shape[1]
+    speed, count = capacity.speed(rates), room.shape[1]
     so_far, stops = room.cumsum(axis=1), np.zeros(room.shape)
     if np.isfinite(until):
         line, t = np.indices(room.shape)

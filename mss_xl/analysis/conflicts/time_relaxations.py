@@ -132,7 +132,7 @@ def _ample_time(problem: Problem, rates: Floats) -> Floats:
     each = np.maximum(routing.setup_time, longest) * (1 + capacity.carries_setups)
     stops = np.bincount(routing.setup_line, each, len(work))
     stops += np.bincount(capacity.job_line, capacity.job_duration, len(work))
-    time = stops[:, None] + ratio(work[:, None], rates * capacity.usable_share)
+    time = stops[:, None] + ratio(work[:, None], capacity.speed(rates))
     if problem.is_timed or problem.settings.plan_from:
         # Only a part of a period may lie before a due day, or after the parts have come.
         time = time * capacity.clock.span / 24

@@ -104,8 +104,7 @@ class HoldupFinder:
     def _at_step(self, step: int, t: int, wall: float, units: float) -> Holdup:
         problem, routing = self._problem, self._problem.routing
         p, line = int(routing.product[routing.step_route[step]]), int(routing.step_line[step])
-        rate = self._schedule.lines.throughput[line, t] * problem.capacity.usable_share[line, t]
-        needed = units * routing.step_capacity[step] / rate
+        needed = problem.capacity.running_time(step, t, units, self._schedule.lines.throughput)
         spent, day = self._spent(p, line, t, wall), self._day(t, wall)
         if not self._clock.worked(line, t, wall):
             hindrance = Hindrance.CLOSED

@@ -13,9 +13,8 @@ import numpy as np
 from mss_xl.model.clock import DAY
 from mss_xl.model.problem import Period, Problem
 from mss_xl.model.product import Product
-from mss_xl.model.quantities import Indices
+from mss_xl.model.rules.changeovers import time_to_add
 from mss_xl.model.rules.timing import least_durations
-from mss_xl.model.runs import NONE
 from mss_xl.model.schedule import Schedule
 from mss_xl.planning.rates.greedy import greedy_loads
 from mss_xl.planning.rates.highest import highest_rates
@@ -61,10 +60,8 @@ class Headroom:
 
         It is infinite where no changeover that is allowed leads there and on.
         """
-        routing, capacity = self.problem.routing, self.problem.capacity
-        has_order = self.problem.changeovers and self.schedule.decisions.runs is not None
-        times = self._changeover_times() if has_order else self._setup_times()
-        rates = (self.rate * capacity.usable_share)[routing.setup_line]
+        problem, times = self.problem, time_to_add(self.problem, self.schedule)
+        rates = problem.capacity.speed(self.rate)[problem.routing.setup_line]
         return np.where(np.isinf(times), np.inf, np.nan_to_num(times, posinf=0) * rates)
 
     @cached_property
@@ -79,45 +76,7 @@ class Headroom:
         np.add.at(busy, at, schedule.run_setup_time + least_durations(problem, schedule))
         passed = (ends[..., None] - clock.work_from).clip(0, clock.work)
         worked = (passed * ~clock.is_overtime).sum(axis=2) + schedule.lines.overtime
-        return (worked - busy).clip(0) * self.rate * problem.capacity.usable_share
-
-    def _changeover_times(self) -> Floats:
-        """By setup: the least time that one more run adds, at any place in a period's sequence."""
-        problem, runs = self.problem, self.schedule.decisions.runs
-        assert runs is not None
-        routing, times = problem.routing, np.zeros(problem.routing.setup_cost.shape)
-        for line, state in enumerate(routing.current_setup):
-            own = np.flatnonzero(routing.setup_line == line)
-            made = runs.makes & (runs.line == line)
-            setups, periods = routing.step_setup[runs.step[made]], runs.period[made]
-            for t in range(len(problem.periods)):
-                before = np.append(state, setups[periods == t])
-                following = setups[periods > t][: problem.carries_setups]
-                times[own, t] = self._least_detour(own, before, following, t)
-                state = before[-1] if problem.carries_setups else NONE
-        return times
-
-    def _least_detour(self, setups: Indices, before: Indices, following: Indices, t: int) -> Floats:
-        """The least time that each setup adds. A later period may begin with `following`."""
-
-        def time(a: Indices, b: Indices) -> Floats:
-            time, _, allowed = self.problem.matrices.between(a, b, np.array(t))
-            return np.where(allowed, time, np.inf)
-
-        added, after = time(before, setups[:, None]), np.append(before[1:], following)
-        back = time(setups[:, None], after) - time(before[: len(after)], after)
-        is_later = np.arange(len(after)) == len(before) - 1  # that changeover takes no time here
-        added[:, : len(after)] += np.where(is_later & np.isfinite(back), 0, back)
-        return added.min(axis=1).clip(0)
-
-    def _setup_times(self) -> Floats:
-        routing, capacity, schedule = self.problem.routing, self.problem.capacity, self.schedule
-        opens = capacity.is_setup(capacity.opening(schedule.decisions.closing))
-        # A line that only carried its setup through would have to be set back for the next period.
-        carried = capacity.setup_time(opens) * (schedule.lines.setup_time == 0)
-        carried[:, -1] = 0
-        is_new = ~(schedule.setups | opens)
-        return (routing.setup_time[:, None] + carried[routing.setup_line]) * is_new
+        return (worked - busy).clip(0) * problem.capacity.speed(self.rate)
 
     def _fastest_loads(self, line: int) -> tuple[Floats, Floats]:
         alone, planned = self.alone[line], self.schedule.lines.throughput[line]

@@ -71,7 +71,7 @@ def line_limits(headroom: Headroom) -> list[list[Limit]]:
 def bottleneck(headroom: Headroom, limits: list[list[Limit]], blame: Floats) -> Bottleneck:
     """The line that limits the plant. `blame` is the late or lost demand that each line causes."""
     problem, use = headroom.problem, headroom.schedule.lines
-    taken = ratio(use.work, headroom.rate * problem.capacity.usable_share) + use.stopped_time
+    taken = ratio(use.work, problem.capacity.speed(headroom.rate)) + use.stopped_time
     shares = ratio(taken.sum(axis=1), (use.length * (headroom.rate > 0)).sum(axis=1))
     line = int(np.lexsort((-shares, -blame))[0])
     full = np.flatnonzero(headroom.is_full[line] & (taken[line] > 0)).tolist()
@@ -118,7 +118,7 @@ class _LineLimits:
 
     def of(self, t: int) -> Limit:
         headroom, capacity, cell = self._headroom, self._headroom.problem.capacity, (self._line, t)
-        time = float(capacity.length[cell] + capacity.overtime_limit[cell])
+        time = float(capacity.offered[cell])
         if not time:
             return Limit(is_full=True, spare=0.0, is_closed=True)
         room = float(headroom.room[cell])

@@ -11,7 +11,10 @@ import numpy as np
 
 from mss_xl.analysis.explanation.headroom import Headroom
 from mss_xl.analysis.rough_cut import RoughCut
-from mss_xl.model.quantities import Indices, ceil_to, floor_to, slack
+from mss_xl.model.quantities import Indices, ceil_to, slack
+from mss_xl.model.rules import stock as stock_rule
+from mss_xl.model.rules.changeovers import least_run
+from mss_xl.model.rules.lots import LotSizes
 from mss_xl.plant.failure import Floats
 
 _AMPLE = 1e18
@@ -39,7 +42,7 @@ class Supply:
     def __init__(self, headroom: Headroom, lifted: Lifted) -> None:
         self._headroom, self._lifted = headroom, lifted
         problem, schedule = self._problem, self._schedule = headroom.problem, headroom.schedule
-        needs = problem.requirements
+        needs, self._sizes = problem.requirements, LotSizes(problem)
         self.by_step = self._units_by_step()
         """The units that fit on a step's line in each period."""
         self._fits = np.full(needs.is_free.shape, _AMPLE)
@@ -78,8 +81,8 @@ class Supply:
         if self._lifted >= Lifted.LOT_RULES:
             return units
         is_running = self._problem.capacity.runs(self._schedule.decisions.lots)
-        least = (routing.min_run[:, None] * ~is_running)[routing.step_setup]
-        return units * (units >= least)
+        setup = routing.step_setup
+        return units * (units >= least_run(self._problem, setup[:, None], is_running[setup]))
 
     def _make_all_that_fits(self, level: int) -> None:
         """Fill the spare room with the products of one level, after their components."""
@@ -118,8 +121,7 @@ class Supply:
         lots = np.minimum(np.minimum(self._fits[routes, t], storable), most.clip(0))
         if self._lifted >= Lifted.LOT_RULES:
             return lots
-        lots = floor_to(lots, routing.lot_step[routes])
-        return lots * ((decisions.lots[routes, t] > 0) | (lots >= routing.smallest_lot[routes]))
+        return self._sizes.most_added(routes, decisions.lots[routes, t], lots)
 
     def _stock_for_parents(self, rows: Indices) -> Floats:
         """The stock of each component that nothing else needs, or that can be replaced in time.
@@ -172,7 +174,7 @@ class Explosion:
             if np.isinf(problem.arrays.max_stock[p]):
                 continue
             needs, lots = problem.requirements, schedule.decisions.lots
-            space = needs.stock_limit(lots)[p] - schedule.inventory[p] + schedule.backorders[p]
+            space = stock_rule.space(problem, lots, schedule.inventory - schedule.backorders)[p]
             # Its later lots could be made smaller.
             arrived = needs.arrivals(lots * needs.is_free)[p].cumsum()
             space = np.minimum.accumulate((space + arrived)[::-1])[::-1] - arrived

@@ -14,7 +14,9 @@ from mss_xl.model.plan_rows import PlanRow
 from mss_xl.model.problem import Problem
 from mss_xl.model.ranges import show
 from mss_xl.model.released_dates import DaysLate, days_late_in
+from mss_xl.model.rules.changeovers import time_to_add
 from mss_xl.model.rules.stability import moved_jobs, out_of_order
+from mss_xl.model.rules.stock import space
 from mss_xl.model.runs import NONE
 from mss_xl.model.validation.factory import cell
 
@@ -94,14 +96,14 @@ def _reason(plan: Plan, placed: Placed, missing: float) -> str:
         return f"that lot is fixed at {show(routing.fixed_lot[route, t])}"
     if not needs.may_be_made[route, t]:
         return "it would arrive after the last period"
-    lines = schedule.lines
+    lines, capacity = schedule.lines, problem.capacity
+    spare = (capacity.room(lines.throughput, lines.stopped_time) - lines.work).clip(0)
+    speed, setting_up = capacity.speed(lines.throughput), time_to_add(problem, schedule)
     for step in routing.steps_of(route):
-        line = routing.step_line[step]
-        offered = lines.length[line, t] + problem.capacity.overtime_limit[line, t]
-        spare = (offered - lines.stopped_time[line, t] - lines.running_time[line, t]).clip(0)
-        if not schedule.decisions.lots[route, t]:
-            spare -= routing.setup_time[routing.step_setup[step]]
-        if spare * lines.throughput[line, t] < missing * routing.step_capacity[step]:
+        line, setup = routing.step_line[step], setting_up[routing.step_setup[step], t]
+        needed = capacity.step_work(step, missing) + setup * speed[line, t] if setup < np.inf else 0
+        if spare[line, t] < needed:
+            offered = capacity.offered[line, t]
             unit = problem.settings.time_unit
             return f"{routing.line_names[line]} is full: it has {offered:,.4g} {unit}"
     supply = needs.supply(schedule.decisions.lots)
@@ -110,8 +112,8 @@ def _reason(plan: Plan, placed: Placed, missing: float) -> str:
     for use, name in zip(uses, names, strict=True):
         if supply[needs.use_component[use], t] < missing * needs.use_quantity[use]:
             return f"there is too little {name} by then"
-    arrives = t + routing.lead_time[route]
-    if schedule.inventory[product, arrives:].max() + missing > problem.arrays.max_stock[product]:
+    free = space(problem, schedule.decisions.lots, schedule.inventory)
+    if missing > free[product, t + routing.lead_time[route] :].min():
         return f"more would pass its Max stock of {show(problem.arrays.max_stock[product])}"
     if names:
         return f"its components ({', '.join(names)}) are not there early enough in that period"

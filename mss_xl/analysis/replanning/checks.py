@@ -149,10 +149,10 @@ def _overtaking_steps(history: History) -> Iterator[Finding]:
 def _beyond_the_lines(history: History) -> Iterator[Finding]:
     problem = history.problem
     routing, capacity = problem.routing, problem.capacity
-    longest = (capacity.length + capacity.overtime_limit).max(axis=1)
+    longest = capacity.offered.max(axis=1)
     for (line, _), events in _past_runs(history, by="line").items():
         blamed = _largest_excess(events)
-        work = sum(event.done * routing.step_capacity[event.step] for event in events)
+        work = sum(capacity.step_work(event.step, event.done) for event in events)
         time = work / problem.plant.full_rates[line]
         if blamed and blamed.done > blamed.planned and time > MOST_EXTRA_TIME * longest[line]:
             yield Finding(

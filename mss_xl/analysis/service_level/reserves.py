@@ -54,7 +54,7 @@ class Rooms:
         """By line and period: the share of the average room that is not there with this chance."""
         use = self._schedule.lines
         assured = np.quantile(self._room, 1 - chance, axis=2, method="lower").T
-        mean = (use.length + use.overtime - use.stopped_time).clip(0) * use.throughput
+        mean = (use.planned_time - use.stopped_time).clip(0) * use.throughput
         share = ratio(assured, mean, 1.0)
         return np.where(share > 1 - 1e-8, 0, np.minimum(1 - share, LARGEST_RESERVE))
 

@@ -78,7 +78,7 @@ class Customers:
             self._wanted - schedule.backorders,
             data.demand - decisions.lost,
         )
-        self._cannot_wait = data.may_give_up & ~data.may_be_late[:, None]
+        self._cannot_wait = data.cannot_wait
         self.noise = NOISE * (self._wanted[:, -1] + needs.taken(decisions.lots).sum(axis=1))
         """By product: a lack that is put down to rounding."""
 
@@ -199,7 +199,7 @@ class Customers:
         played = replace(
             lines,
             overtime=lines.overtime + extra,
-            throughput=ratio(output, lines.length + lines.overtime + extra),
+            throughput=ratio(output, lines.planned_time + extra),
             work=lines.work - np.diff(delays.backlog, axis=0, prepend=0).T,
         )
         return replace(

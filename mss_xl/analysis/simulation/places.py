@@ -39,7 +39,7 @@ class Places:
         route = np.append(routing.step_route, 0)[runs.step]
         self._product, self._lead_time = routing.product[route], routing.lead_time[route]
         self._adds = runs.quantity * np.append(routing.is_last_step, False)[runs.step]
-        self._work = runs.quantity * np.append(routing.step_capacity, 0)[runs.step]
+        self._work = problem.capacity.step_work(runs.step, runs.quantity)
         run, item, per_unit = transfers(problem, runs)
         takes = np.flatnonzero((per_unit < 0) & (item < self._products))
         takes = takes[np.argsort(run[takes], kind="stable")]

@@ -47,7 +47,7 @@ class Player:
     def _steady_outputs(self) -> list[LineOutput]:
         """One replay in which every line runs at its average rate."""
         capacity, rates = self._problem.capacity, self._schedule.lines.throughput
-        offered = capacity.length + capacity.overtime_limit
+        offered = capacity.offered
         ends = np.maximum.accumulate(period_starts(self._problem) + offered, axis=1)
         periods = np.append(0, np.arange(offered.shape[1]))
         return [

@@ -160,7 +160,7 @@ def playing_effort(problem: Problem, schedule: Schedule) -> float:
 
 def period_starts(problem: Problem) -> Floats:
     """By line and period: the working time before it, offered overtime included."""
-    offered = problem.capacity.length + problem.capacity.overtime_limit
+    offered = problem.capacity.offered
     return offered.cumsum(axis=1) - offered
 
 
@@ -173,14 +173,14 @@ def spare_overtime(problem: Problem, schedule: Schedule) -> Floats:
 def cuts_for_any_plan(problem: Problem) -> list[list[Floats]]:
     """By line and period: cuts of all its working time, so that one sample serves many plans."""
     capacity = problem.capacity
-    offered = capacity.length + capacity.overtime_limit
+    offered = capacity.offered
     return _sliced(problem, np.stack([capacity.length, offered], axis=2))
 
 
 def _parts(problem: Problem, schedule: Schedule) -> Floats:
     """By line and period: the four working times between which the parts of a `Supply` lie."""
     lines = schedule.lines
-    planned = lines.length + lines.overtime
+    planned = lines.planned_time
     stopped = np.minimum(lines.stopped_time, planned)
     return np.dstack([0 * planned, stopped, planned, planned + spare_overtime(problem, schedule)])
 

@@ -62,8 +62,8 @@ class Timeline:
         self._hours = [Hours(problem, line, own) for line, own in enumerate(used)]
         self._first_run = np.searchsorted(runs.line, np.arange(len(used) + 1))
         self._rate = np.where((top := schedule.lines.throughput.max(axis=1)) > 0, top, 1.0)
-        self._work = runs.quantity * np.append(routing.step_capacity, 0)[runs.step]
-        self._stop = schedule.run_setup_time + np.append(problem.capacity.job_duration, 0)[runs.job]
+        self._work = problem.capacity.step_work(runs.step, runs.quantity)
+        self._stop = schedule.run_setup_time + problem.capacity.job_time(runs.job)
 
         waits, self._feeds = None, None
         if len(runs) and (problem.components or not routing.is_last_step.all()):

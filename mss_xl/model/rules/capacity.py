@@ -1,7 +1,9 @@
 """Capacity: a line's work fits its time. Overtime and unused capacity are paid for."""
 
+import math
 from collections.abc import Iterator
 from functools import lru_cache
+from typing import NamedTuple
 
 import numpy as np
 
@@ -11,6 +13,7 @@ from mss_xl.model.quantities import Indices, common_measure, floor_to
 from mss_xl.model.routing import Routing
 from mss_xl.model.rules import broken, priced
 from mss_xl.model.rules.variables import Variables
+from mss_xl.model.runs import NONE
 from mss_xl.model.schedule import Schedule
 from mss_xl.plant.failure import Floats
 
@@ -30,23 +33,102 @@ def line_costs(problem: Problem, overtime: Floats, unused: Floats) -> dict[str, 
     }
 
 
+def cost_of_rate(problem: Problem, time: Floats) -> Floats:
+    """What each further unit of G costs in unused capacity, on a line that works for this time."""
+    return problem.settings.unused_capacity_cost * time
+
+
 def faults(problem: Problem, schedule: Schedule) -> Iterator[str]:
     if schedule.decisions.runs is None:  # runs are held to the clock, which asks more
         overloaded = {"the lots need more capacity than there is": schedule.lines.is_overloaded}
         yield from broken(problem, problem.routing.line_names, overloaded)
 
 
+class _Visit(NamedTuple):
+    """All that a route does on one line."""
+
+    line: int
+    setup: int
+    work: float
+    """For each unit."""
+    setup_time: float
+
+
+class Rooms:
+    """What each period has left beside the fixed lots, for code that suggests lots.
+
+    `room` is by line and period, as `Capacity.room` gives it.
+    """
+
+    def __init__(self, problem: Problem, throughput: Floats, room: Floats) -> None:
+        routing, capacity, fixed = (
+            problem.routing,
+            problem.capacity,
+            problem.requirements.fixed_lots,
+        )
+        self._capacity, self._setup_line = capacity, routing.setup_line
+        self._speed, self._spare = capacity.speed(throughput), room - capacity.work(fixed)
+        self._has_fixed_lot, self._visits = capacity.runs(fixed), _visits(routing)
+
+    def of(self, t: int, opening: Indices | None = None, closing: Indices | None = None) -> "Room":
+        """`opening` and `closing` are by line: any setup that is carried in, and out."""
+        capacity, bare = self._capacity, np.full(len(self._spare), NONE)
+        ends = [bare if end is None else end for end in (opening, closing)]
+        opens, closes = capacity.is_setup(np.column_stack(ends)).T
+        is_set_up = opens | closes | self._has_fixed_lot[:, t]
+        is_new, way_back = is_set_up & ~opens, capacity.setup_time(opens & closes)
+        is_left = np.bincount(self._setup_line, is_new, len(bare)) > 0
+        stopped, speed = capacity.setup_time(is_new) + way_back * is_left, self._speed[:, t]
+        figures = self._spare[:, t] - stopped * speed, speed, way_back * ~is_left, is_set_up
+        return Room(self._visits, *(each.tolist() for each in figures))
+
+
+class Room(NamedTuple):
+    """What the lines still have free in one period, as lots are added to it."""
+
+    visits: list[list[_Visit]]
+    """By route."""
+    spare: list[float]
+    speed: list[float]
+    way_back: list[float]
+    """With the two before it: by line. The first other product adds this time to return to a setup
+    that is carried in and out."""
+    is_set_up: list[bool]
+    """By setup."""
+
+    def most(self, route: int) -> float:
+        """The most units of a route that still fit."""
+        each = ((self.spare[v.line] - self._setup_work(v)) / v.work for v in self.visits[route])
+        return min(each, default=math.inf)
+
+    def take(self, route: int, units: float) -> None:
+        for visit in self.visits[route]:
+            self.spare[visit.line] -= self._setup_work(visit) + units * visit.work
+            if not self.is_set_up[visit.setup]:
+                self.is_set_up[visit.setup], self.way_back[visit.line] = True, 0.0
+
+    def _setup_work(self, visit: _Visit) -> float:
+        if self.is_set_up[visit.setup]:
+            return 0.0
+        return (visit.setup_time + self.way_back[visit.line]) * self.speed[visit.line]
+
+
+@lru_cache(maxsize=4)
+def _visits(routing: Routing) -> list[list[_Visit]]:
+    works: list[dict[int, float]] = [{} for _ in routing.product]
+    steps = routing.step_route, routing.step_setup, routing.step_capacity
+    for route, setup, work in zip(*(each.tolist() for each in steps), strict=True):
+        works[route][setup] = works[route].get(setup, 0.0) + work
+    line, time = routing.setup_line.tolist(), routing.setup_time.tolist()
+    return [[_Visit(line[s], s, work, time[s]) for s, work in own.items()] for own in works]
+
+
 def add_rows(model: Variables) -> None:
     program, problem, setups = model.program, model.problem, model.setups
-    routing, capacity, slowest, fastest = (
-        problem.routing,
-        problem.capacity,
-        model.slowest,
-        model.fastest,
-    )
-    share, unused_cost = capacity.usable_share, problem.settings.unused_capacity_cost
+    routing, capacity = problem.routing, problem.capacity
+    slowest, fastest, share = model.slowest, model.fastest, capacity.usable_share
     model.rate = program.variables(
-        slowest.shape, lower=slowest, upper=fastest, cost=unused_cost * capacity.length
+        slowest.shape, lower=slowest, upper=fastest, cost=cost_of_rate(problem, capacity.length)
     )
     _add_overtime(model)
     stops = np.vstack([setups.done, setups.redone, setups.jobs])

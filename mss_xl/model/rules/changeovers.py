@@ -60,11 +60,11 @@ def faults(problem: Problem, schedule: Schedule) -> Iterator[str]:
     in_all = np.bincount(campaign, quantity)[campaign]
     at_once = np.bincount(campaign, quantity * (period == period[first][campaign]))[campaign]
     is_followed = np.append(line[first][1:], NONE)[campaign] == line
-    least = problem.routing.min_run[after]
+    least = least_run(problem, after, ~is_setup)
     rules = {
         "that changeover is not allowed": ~problem.matrices.between(before, after, period)[2],
         "nothing is made between two setups": is_setup & is_followed & (in_all <= 0),
-        "a run is below the Min run": is_setup & (at_once < least - slack(least)),
+        "a run is below the Min run": at_once < least - slack(least),
     }
     by_run = {rule: np.isin(np.arange(len(runs)), made[flags]) for rule, flags in rules.items()}
     yield from broken_by_run(problem, runs, by_run)
@@ -79,6 +79,65 @@ def _turns(problem: Problem, runs: Runs) -> tuple[Indices, Indices, Indices]:
     if not problem.carries_setups:
         before[np.diff(runs.period[made], prepend=NONE) != 0] = NONE
     return made, before, after
+
+
+class Detours(NamedTuple):
+    """What one more run would add to the changeovers: by its setup (row), and by its place."""
+
+    time: Floats
+    cost: Floats
+    barred: Floats
+    """How many more changeovers would not be allowed."""
+
+
+def detours(
+    problem: Problem, t: int, new: Indices, sequence: Indices, following: Indices
+) -> Detours:
+    """The detours for the setups `new`, after each of a line's `sequence` in period t.
+
+    That begins with what the line is set up for. `following` holds its next setup in a later
+    period, if it has one. The changeover to that takes no time in this period.
+    """
+
+    def between(before: Indices, after: Indices) -> Floats:
+        time, cost, allowed = problem.matrices.between(before, after, np.array(t))
+        return np.array([time, cost, ~allowed])
+
+    added, after = between(sequence, new[:, None]), np.append(sequence[1:], following)
+    back = between(new[:, None], after) - between(sequence[None, : len(after)], after)
+    back[0, :, len(sequence) - 1 :] = 0
+    added[..., : len(after)] += back
+    return Detours(*added)
+
+
+def time_to_add(problem: Problem, schedule: Schedule) -> Floats:
+    """By setup and period: the least time that one more run adds to its line's setups.
+
+    It is infinite where no changeover that is allowed leads there and on.
+    """
+    routing, capacity, runs = problem.routing, problem.capacity, schedule.decisions.runs
+    if runs is None or not problem.changeovers:
+        opens = capacity.is_setup(capacity.opening(schedule.decisions.closing))
+        # A line that only carried its setup through would have to be set back for the next period.
+        carried = capacity.setup_time(opens) * (schedule.lines.setup_time == 0)
+        carried[:, -1] = 0
+        is_new = ~(schedule.setups | opens)
+        return (routing.setup_time[:, None] + carried[routing.setup_line]) * is_new
+    times = np.zeros(routing.setup_cost.shape)
+    for line, state in enumerate(routing.current_setup):
+        own, made = np.flatnonzero(routing.setup_line == line), runs.makes & (runs.line == line)
+        done, periods = routing.step_setup[runs.step[made]], runs.period[made]
+        for t in range(len(problem.periods)):
+            sequence = np.append(state, done[periods == t])
+            ways = detours(problem, t, own, sequence, done[periods > t][: problem.carries_setups])
+            times[own, t] = np.where(ways.barred > 0, np.inf, ways.time).min(axis=1).clip(0)
+            state = sequence[-1] if problem.carries_setups else NONE
+    return times
+
+
+def least_run(problem: Problem, setup: Indices | int, is_set_up: Flags | bool) -> Floats:
+    """The least that a run must make: the Min run, unless its line is set up for it already."""
+    return np.where(is_set_up, 0.0, problem.routing.min_run[setup])
 
 
 class SetupVariables:

@@ -15,10 +15,19 @@ from mss_xl.model.schedule import Schedule
 from mss_xl.plant.failure import Floats
 
 
-def changes(problem: Problem, loads: Floats) -> Flags:
-    """By machine and period: whether it starts at another load, and that counts."""
+def changes(problem: Problem, loads: Floats, machine: int | slice = slice(None)) -> Flags:
+    """By machine and period: whether it starts at another load, and that counts.
+
+    With a `machine`, each row of `loads` is one way to run that machine.
+    """
     data = problem.arrays
-    return data.change_counts & (loads != np.column_stack([data.current_load, loads[:, :-1]]))
+    first = np.broadcast_to(data.current_load[machine], len(loads))
+    return data.change_counts[machine] & (loads != np.column_stack([first, loads[:, :-1]]))
+
+
+def change_prices(problem: Problem) -> Floats:
+    """By machine and period: what it pays if it starts at another load."""
+    return problem.arrays.change_cost * problem.arrays.change_counts
 
 
 def costs(problem: Problem, schedule: Schedule) -> dict[str, float]:
@@ -43,6 +52,11 @@ def faults(problem: Problem, schedule: Schedule) -> Iterator[str]:
 def repair_limits(problem: Problem) -> Floats:
     """The repair limit of each period, with half of what `faults` allows for rounding."""
     return problem.arrays.repair_limit + slack(problem.arrays.repair_limit) / 2
+
+
+def spare_repair(problem: Problem, loads: Floats) -> Floats:
+    """By period: what the repair limit leaves at these loads. It is negative past the limit."""
+    return repair_limits(problem) - problem.plant.repair_needs(loads.T).sum(axis=1)
 
 
 class Choice(NamedTuple):
@@ -157,7 +171,7 @@ class ChosenLoads:
     def _add_repairs(self, problem: Problem) -> None:
         program, base_loads = self._model.program, self._options.base_loads
         base_repair = problem.plant.repair_needs(base_loads.T)
-        spare = repair_limits(problem) - base_repair.sum(axis=1)
+        spare = spare_repair(problem, base_loads)
         repairs: list[list[tuple[Floats, Columns]]] = [[] for _ in spare]
         for choice, picks in zip(self._options.choices, self.picks, strict=True):
             needs = choice.repair_needs(problem)
@@ -179,7 +193,7 @@ class ChosenLoads:
             for m, loads in zip(choice.machines, choice.loads.T, strict=True)
             for t in choice.periods
         }
-        cost = data.change_cost * data.change_counts
+        cost = change_prices(problem)
         for m, t in np.argwhere(cost > 0).tolist():
             before, picks_before = offered.get((m, t - 1), (base[m, [t]], one))
             after, picks_after = offered.get((m, t), (base[m, [t + 1]], one))

@@ -1,5 +1,6 @@
 """Lots: the sizes that a route may make or buy, and no more in all than anybody needs."""
 
+import math
 from collections.abc import Iterator
 from functools import lru_cache
 
@@ -7,7 +8,7 @@ import numpy as np
 
 from mss_xl.mip.program import every, shifted
 from mss_xl.model.problem import Problem
-from mss_xl.model.quantities import Indices, common_measure, floor_to, slack, sum_by
+from mss_xl.model.quantities import Indices, ceil_to, common_measure, floor_to, slack, sum_by
 from mss_xl.model.rules import broken
 from mss_xl.model.rules.variables import Variables
 from mss_xl.model.schedule import Schedule
@@ -15,6 +16,10 @@ from mss_xl.plant.failure import Floats
 
 STRICTLY = 1e-5
 """What stands for "less than" where quantities share no step."""
+SOLVER_NOISE = 1e-5
+"""Of a lot's step."""
+NEGLIGIBLE = 1e-7
+"""A smaller amount in a solver's answer is no lot."""
 
 
 def costs(problem: Problem, schedule: Schedule) -> dict[str, float]:
@@ -23,6 +28,12 @@ def costs(problem: Problem, schedule: Schedule) -> dict[str, float]:
         "production": (routing.unit_cost * lots).sum(),
         "setup": routing.order_cost[lots > 0].sum(),
     }
+
+
+def net_unit_costs(problem: Problem) -> Floats:
+    """By route and period: what a unit costs, less what it saves in unused capacity."""
+    saving = problem.settings.unused_capacity_cost * problem.capacity.unit_work
+    return problem.routing.unit_cost - saving[:, None]
 
 
 def faults(problem: Problem, schedule: Schedule) -> Iterator[str]:
@@ -38,9 +49,55 @@ def faults(problem: Problem, schedule: Schedule) -> Iterator[str]:
         "the lot would arrive after the last period": free & ~needs.may_be_made & (lots > 0),
     }
     yield from broken(problem, [products[p] for p in routing.product], rules)
-    most = needs.most_made(needs.taken(lots).sum(axis=1))
-    for p in np.flatnonzero(routing.by_product((lots * free).sum(axis=1)) > most + slack(most)):
+    for p in np.flatnonzero(needless(problem, lots)):
         yield f"{products[p]}: more is made than anybody needs"
+
+
+def needless(problem: Problem, lots: Floats) -> Floats:
+    """By product: how much more is made in all than anybody needs, beyond rounding."""
+    needs = problem.requirements
+    most = needs.most_made(needs.taken(lots).sum(axis=1))
+    excess = problem.routing.by_product((lots * needs.is_free).sum(axis=1)) - most
+    return np.where(excess > slack(most), excess, 0.0)
+
+
+class LotSizes:
+    """The sizes that routes may make, for code that suggests lots.
+
+    `up` and `down` take one lot, and are quick enough for a loop. The others take many.
+    """
+
+    def __init__(self, problem: Problem) -> None:
+        self._steps, self._smallests = problem.routing.lot_step, problem.routing.smallest_lot
+        self._step, self._smallest = self._steps.tolist(), self._smallests.tolist()
+
+    def noise(self, route: int) -> float:
+        """By how much a solver's lot may miss a whole one."""
+        return SOLVER_NOISE * self._step[route]
+
+    def up(self, route: int, amount: float) -> float:
+        """The smallest lot of at least this amount."""
+        return max(-_floor_to(-amount, self._step[route]), self._smallest[route])
+
+    def down(self, route: int, amount: float) -> float:
+        """The largest lot of at most this amount, or 0."""
+        lot = _floor_to(amount, self._step[route])
+        return lot if lot > 1e-9 and lot >= self._smallest[route] - 1e-9 else 0.0
+
+    def all_up(self, routes: Indices, amounts: Floats) -> Floats:
+        """As `up`, but an amount that is only a solver's noise gives 0."""
+        amounts = amounts - SOLVER_NOISE * (steps := self._steps[routes])
+        lots = np.maximum(ceil_to(amounts, steps), self._smallests[routes])
+        return lots * (amounts > NEGLIGIBLE)
+
+    def most_added(self, routes: Indices, lots: Floats, amounts: Floats) -> Floats:
+        """The most by which each lot can grow, up to these amounts."""
+        more = floor_to(amounts, self._steps[routes])
+        return more * ((lots > 0) | (more >= self._smallests[routes]))
+
+
+def _floor_to(amount: float, step: float) -> float:
+    return math.floor((amount + 1e-9 + 1e-11 * abs(amount)) / step) * step if step else amount
 
 
 def largest(model: Variables, most_owed: Floats) -> tuple[Floats, Floats]:
@@ -57,11 +114,11 @@ def largest(model: Variables, most_owed: Floats) -> tuple[Floats, Floats]:
         fits = needs.may_be_made[routes] & (most >= smallest * (1 - 1e-10))
         return np.where(fits, np.maximum(most, smallest), 0)
 
-    due = needs.open_demand - (data.demand * data.may_give_up).cumsum(axis=1) - most_owed
+    due = needs.open_demand - data.most_lost.cumsum(axis=1) - most_owed
     due_before = shifted(np.maximum.accumulate(due, axis=1), 1).clip(0)
     most = (needs.most_ever_made()[:, None] - due_before)[routing.product]
     room = capacity.room(model.fastest)[routing.step_line]
-    rate = (model.fastest * capacity.usable_share)[routing.step_line]
+    rate = capacity.speed(model.fastest)[routing.step_line]
     left = room - routing.setup_time[routing.step_setup, None] * rate
     per_unit = routing.step_capacity[:, None]
     np.minimum.at(most, route, (room if capacity.carries_setups else left) / per_unit)
@@ -79,12 +136,11 @@ def add_rows(model: Variables, most: Floats, after_setup: Floats) -> None:
     done, opening = setups.done[routing.step_setup], setups.opening[routing.step_setup]
     is_barred = sum_by(route, program.upper[done] + program.upper[opening] == 0, count) > 0
     most = most * ~is_barred * program.upper[setups.has_lot]
-    work = sum_by(route, routing.step_capacity, count)[:, None]
     model.lot = lot = program.variables(
         most.shape,
         lower=needs.fixed_lots / unit,
         upper=(most + needs.fixed_lots) / unit,
-        cost=(routing.unit_cost - problem.settings.unused_capacity_cost * work) * unit,
+        cost=net_unit_costs(problem) * unit,
         integer=model.is_whole,
     )
     model.work = routing.step_capacity[:, None] * unit[route], lot[route], routing.step_line

@@ -53,7 +53,7 @@ def nearest_periods(problem: Problem, shares: Floats) -> Indices:
     A job that is spread out goes where most of the time set aside on its line is still free.
     """
     capacity, periods = problem.capacity, np.zeros(len(shares), dtype=np.intp)
-    free, set_aside = capacity.length + capacity.overtime_limit, np.zeros(capacity.length.shape)
+    free, set_aside = capacity.offered, np.zeros(capacity.length.shape)
     np.add.at(set_aside, capacity.job_line, shares * capacity.job_duration[:, None])
     is_whole = shares > 1 - 1e-6
     for job in np.lexsort((capacity.job_window.sum(axis=1), ~is_whole.any(axis=1))):

@@ -105,18 +105,28 @@ def stock_costs(problem: Problem, held: Floats, late: Floats, owed: Floats) -> d
 def faults(problem: Problem, schedule: Schedule) -> Iterator[str]:
     data, lost = problem.arrays, schedule.decisions.lost
     products = [product.name for product in problem.products]
-    limit = problem.requirements.stock_limit(schedule.decisions.lots)
-    most_lost = data.demand * data.may_give_up
     is_short = schedule.late > data.most_owed * (1 + 1e-11)
     for item, t in schedule.shortages:
         if item < len(products):
             is_short[item, t] = True
     rules = {
         "it is late but may never be": is_short,
-        "there is more than Max stock": schedule.inventory > limit + 100 * slack(limit),
-        "that demand can't be given up": (lost < 0) | (lost > most_lost + slack(most_lost)),
+        "there is more than Max stock": overstock(problem, schedule) > 0,
+        "that demand can't be given up": (lost < 0)
+        | (lost > data.most_lost + slack(data.most_lost)),
     }
     yield from broken(problem, products, rules)
+
+
+def space(problem: Problem, lots: Floats, net_stock: Floats) -> Floats:
+    """By product and period: how much more Max stock allows. It is negative past the limit."""
+    return problem.requirements.stock_limit(lots) - net_stock
+
+
+def overstock(problem: Problem, schedule: Schedule) -> Floats:
+    """By product and period: how far the stock passes its limit, beyond rounding."""
+    excess = -space(problem, schedule.decisions.lots, schedule.inventory)
+    return np.where(excess > 100 * slack(schedule.inventory), excess, 0.0)
 
 
 def most_owed(model: Variables) -> Floats:
@@ -135,8 +145,7 @@ def add_rows(model: Variables, owed: Floats) -> None:
     least = np.minimum(_left_by_whole_lots(model.problem) * (owed == 0), most_stock)
     model.stock = program.variables(shape, lower=least, upper=most_stock, cost=data.holding_cost)
     model.owed = program.variables(shape, upper=owed, cost=data.backorder_cost)
-    most_lost = data.demand * data.may_give_up
-    model.lost = program.variables(shape, upper=most_lost, cost=data.lost_sale_cost)
+    model.lost = program.variables(shape, upper=data.most_lost, cost=data.lost_sale_cost)
     program.equate(
         "stock balance",
         *((1, model.stock), (-1, shifted(model.stock, 1))),

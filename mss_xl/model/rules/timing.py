@@ -4,13 +4,14 @@ That no component is taken before it is there is a rule of stock.
 """
 
 from collections.abc import Iterator
+from dataclasses import replace
 
 import numpy as np
 
-from mss_xl.model.decisions import Decisions
+from mss_xl.model.decisions import Decisions, decide_runs, in_order
 from mss_xl.model.problem import Problem
-from mss_xl.model.quantities import ratio
-from mss_xl.model.rules import broken, broken_by_run
+from mss_xl.model.rules import broken, broken_by_run, changeovers
+from mss_xl.model.runs import Runs
 from mss_xl.model.schedule import Schedule
 from mss_xl.plant.failure import Floats
 
@@ -31,12 +32,39 @@ def overtime(problem: Problem, decisions: Decisions, setup_time: Floats) -> Floa
 
 def least_durations(problem: Problem, schedule: Schedule) -> Floats:
     """By run: its working time at full speed; infinite on a line that stands still."""
-    runs, capacity = schedule.decisions.runs, problem.capacity
+    runs = schedule.decisions.runs
     assert runs is not None
-    rate = (schedule.lines.throughput * capacity.usable_share)[runs.line, runs.period]
-    work = runs.quantity * np.append(problem.routing.step_capacity, 0)[runs.step]
-    running = np.where(work > 0, ratio(work, rate, np.inf), 0)
-    return np.where(runs.makes, running, np.append(capacity.job_duration, 0)[runs.job])
+    return _durations(problem, runs, schedule.lines.throughput)
+
+
+def laid_out(problem: Problem, decisions: Decisions) -> Decisions:
+    """Totals as runs, one after the other at full speed, with maintenance first.
+
+    That is a valid plan at the same cost, unless the problem `is_sequenced`.
+    """
+    if decisions.runs is not None:
+        return decisions
+    runs = Runs.of(
+        [
+            (line, t, *run, 0, 0)
+            for line, periods in enumerate(in_order(problem, decisions))
+            for t, work in enumerate(periods)
+            for run in work
+        ]
+    )
+    setting_up = changeovers.setups(problem, replace(decisions, runs=runs)).run_time
+    running = _durations(problem, runs, problem.plant.line_throughputs(decisions.loads))
+    spans = np.column_stack([setting_up, np.nan_to_num(running, posinf=0)])
+    by_period = np.split(spans, np.flatnonzero(runs.opens_period)[1:])
+    start, end = np.concatenate([own.cumsum() for own in by_period]).reshape(-1, 2).T.copy()
+    runs = replace(runs, start=start, end=end)
+    kept = decide_runs(problem, runs, decisions.loads, decisions.lots, decisions.lost)
+    return replace(kept, lots=decisions.lots)
+
+
+def _durations(problem: Problem, runs: Runs, throughput: Floats) -> Floats:
+    running = problem.capacity.running_time(runs.step, runs.period, runs.quantity, throughput)
+    return running + problem.capacity.job_time(runs.job)
 
 
 def costs(problem: Problem, schedule: Schedule) -> dict[str, float]:

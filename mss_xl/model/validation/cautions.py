@@ -125,7 +125,7 @@ def _scale(problem: Problem) -> Iterator[Finding]:
     """Each product is taken on its quickest route, and all lines' time as one."""
     routing, capacity, unit = problem.routing, problem.capacity, problem.settings.time_unit
     need = np.maximum(0, problem.requirements.open_demand[:, -1])
-    time = float((capacity.length + capacity.overtime_limit).sum())
+    time = float(capacity.offered.sum())
     if problem.routes:
         by_step = ratio(routing.step_capacity, problem.plant.full_rates[routing.step_line])
         by_route = sum_by(routing.step_route, by_step, len(routing.names))

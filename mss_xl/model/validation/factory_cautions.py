@@ -95,7 +95,7 @@ def _lots_that_never_fit(problem: Problem) -> Iterator[Finding]:
     """Even with every machine up and at Max load, and all the overtime."""
     routing, capacity, unit = problem.routing, problem.capacity, problem.settings.time_unit
     lines, products = routing.step_line, routing.product[routing.step_route]
-    longest = (capacity.length + capacity.overtime_limit).max(axis=1)[lines]
+    longest = capacity.offered.max(axis=1)[lines]
     work = routing.smallest_lot[routing.step_route] * routing.step_capacity
     running = ratio(work, problem.plant.full_rates[lines])
     setup = routing.setup_time[routing.step_setup]

@@ -32,7 +32,7 @@ def time_errors(problem: Problem) -> Iterator[Finding]:
     capacity, unit = problem.capacity, problem.settings.time_unit
     for index, job in enumerate(problem.maintenance):
         line, window = capacity.job_line[index], capacity.job_window[index]
-        longest = (capacity.length + capacity.overtime_limit)[line, window].max()
+        longest = capacity.offered[line, window].max()
         if job.duration > longest * (1 + 1e-9):
             yield Finding(
                 f"{job.title} takes {show(job.duration)} {unit}, but {job.line} works at most "

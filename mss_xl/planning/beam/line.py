@@ -83,7 +83,7 @@ class LineInPlan:
         setup_time = capacity.setup_time(self._plan.setups & self._is_held)
         stopped = setup_time + self._plan.lines.maintenance_time
         room = capacity.room(throughput, stopped, 0 * stopped) - capacity.work(self._held)
-        rate = (throughput * capacity.usable_share)[line]
+        rate = capacity.speed(throughput)[line]
         may_run = problem.requirements.may_be_made[routes]
         return LineAlone(
             due=self._due(),

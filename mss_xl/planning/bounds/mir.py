@@ -62,7 +62,7 @@ class MirCuts:
         is_sole = np.bincount(routing.step_setup)[setups] == 1
         self._keeping = steps = steps[is_sole & ~is_component & capacity.carries_setups]
         """Those that have their setup to themselves, and whose lots no other product takes."""
-        self._fastest = program.upper[model.rate] * capacity.usable_share
+        self._fastest = capacity.speed(program.upper[model.rate])
         regular = (self._fastest * capacity.length)[routing.step_line[steps]]
         self._full_output = regular / routing.step_capacity[steps, None]
         may_keep = program.upper[model.setups.kept[routing.step_setup[steps]]]

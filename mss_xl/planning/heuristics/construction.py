@@ -7,7 +7,8 @@ import numpy as np
 from mss_xl.model.decisions import Decisions, decide
 from mss_xl.model.problem import Problem
 from mss_xl.model.quantities import Flags, Indices, ceil_to, sum_by
-from mss_xl.planning.heuristics.rounding import LineRoom, rounded, steps_by_route
+from mss_xl.model.rules.capacity import Rooms
+from mss_xl.planning.heuristics.rounding import rounded
 from mss_xl.plant.failure import Floats
 
 
@@ -70,21 +71,14 @@ class _BackwardScheduler:
     def __init__(
         self, problem: Problem, rates: Floats, room: Floats, *, saves_setups: bool = False
     ) -> None:
-        capacity, routing, fixed = (
-            problem.capacity,
-            problem.routing,
-            problem.requirements.fixed_lots,
-        )
-        self._problem, self._steps = problem, steps_by_route(problem)
-        rates, runs = rates * capacity.usable_share, capacity.runs(fixed)
-        spare = room - capacity.work(fixed) - capacity.setup_time(runs) * rates
-        self._rooms = [LineRoom(*period) for period in zip(spare.T, rates.T, runs.T, strict=True)]
-        self._lots = np.zeros(fixed.shape)
+        capacity, routing = problem.capacity, problem.routing
+        self._problem, self._lots = problem, np.zeros(routing.fixed_lot.shape)
+        self._rooms = list(map(Rooms(problem, rates, room).of, range(len(problem.periods))))
+        count, self._work = len(self._lots), capacity.unit_work
         by_step = routing.setup_cost[routing.step_setup]
-        self._setup_cost = routing.order_cost + sum_by(routing.step_route, by_step, len(fixed))
-        self._work = np.bincount(routing.step_route, routing.step_capacity, len(fixed))
-        setup_time = routing.setup_time[routing.step_setup] * rates.mean(axis=1)[routing.step_line]
-        self._setup_work = np.bincount(routing.step_route, setup_time, len(fixed))
+        self._setup_cost = routing.order_cost + sum_by(routing.step_route, by_step, count)
+        setup_work = routing.setup_time * capacity.speed(rates).mean(axis=1)[routing.setup_line]
+        self._setup_work = sum_by(routing.step_route, setup_work[routing.step_setup], count)
         self._saves_setups = saves_setups
         best_first = np.lexsort((self._work, routing.unit_cost.mean(axis=1), routing.product))
         firsts = np.searchsorted(routing.product, np.arange(len(problem.products)))
@@ -154,10 +148,10 @@ class _BackwardScheduler:
         starts = [(route, due - int(lead_time[route])) for route in self._routes[product]]
         starts = [(route, t) for route, t in starts if t >= 0 and may_be_made[route, t]]
         if starts[1:]:
-            starts.sort(key=lambda s: self._rooms[s[1]].most(self._steps[s[0]]) < quantity)
+            starts.sort(key=lambda s: self._rooms[s[1]].most(s[0]) < quantity)
         for route, t in starts:
-            if (lot := min(quantity, self._rooms[t].most(self._steps[route]))) > 1e-9:
-                self._rooms[t].take(self._steps[route], lot)
+            if (lot := min(quantity, self._rooms[t].most(route))) > 1e-9:
+                self._rooms[t].take(route, lot)
                 self._lots[route, t] += lot
                 quantity -= lot
         return quantity

@@ -4,7 +4,8 @@ import numpy as np
 
 from mss_xl.model.problem import Problem
 from mss_xl.model.quantities import ratio
-from mss_xl.model.rules.loads import repair_limits
+from mss_xl.model.rules.capacity import cost_of_rate
+from mss_xl.model.rules.loads import change_prices, repair_limits
 from mss_xl.model.schedule import Schedule
 from mss_xl.plant.failure import Floats
 from mss_xl.plant.response import Response
@@ -38,8 +39,9 @@ class LoadDescent:
         self._highest = schedule.loads if only_lower else np.full(schedule.loads.shape, np.inf)
         self.loads = schedule.loads.copy()
         self._spare_rate = schedule.lines.throughput - rates_needed(schedule)
-        self._time = schedule.lines.length + schedule.lines.overtime
+        self._time = schedule.lines.planned_time
         self._spare_repair = repair_limits(problem) - schedule.repair
+        self._change_prices = change_prices(problem)
         self._noise = 1e-12 * abs(schedule.costs.total) or 1e-12
 
     def settle(self, order: list[int], sweeps: int = 4) -> Floats:
@@ -70,9 +72,9 @@ class LoadDescent:
             & (gains >= -self._spare_rate[line, :, None] - 1e-12 / time.clip(1e-3))
             & (extra_repair <= self._spare_repair[:, None])
         )
-        idle = problem.settings.unused_capacity_cost * time * gains
+        idle = cost_of_rate(problem, time) * gains
         costs = np.where(allowed | (options == present[:, None]), idle, np.inf)
-        change = data.change_cost[m] * data.change_counts[m]
+        change = self._change_prices[m]
         costs[0] += change[0] * reluctance * (options != data.current_load[m])
 
         old = np.searchsorted(options, present)

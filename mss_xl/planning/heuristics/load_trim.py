@@ -5,7 +5,7 @@ import numpy as np
 from mss_xl.model.decisions import Decisions
 from mss_xl.model.problem import Problem
 from mss_xl.model.quantities import ceil_to, floor_to
-from mss_xl.model.rules.capacity import work_grain
+from mss_xl.model.rules.capacity import cost_of_rate, work_grain
 from mss_xl.model.rules.loads import LoadOptions, repair_limits
 from mss_xl.plant.failure import Floats
 
@@ -47,7 +47,7 @@ class Trim:
         self._ahead_cost[np.isinf(self._ahead_cost)] = 0
         self._behind_cost += problem.settings.unused_capacity_cost
         self._behind_cost += 1e-5 * (self._behind_cost.max() or self._ahead_cost.max() or 1)
-        self._idle_cost = capacity.length * problem.settings.unused_capacity_cost
+        self._idle_cost = cost_of_rate(problem, capacity.length)
         # Breaking the repair limit is priced at well over the output that it buys.
         self._breach_cost = 10 * self._behind_cost.sum() * capacity.length.max()
         self._output_per_repair = np.ptp(self._rate) / max(np.ptp(self._repair), 1e-12)

@@ -11,7 +11,7 @@ import numpy as np
 
 from mss_xl.model.evaluate import evaluate
 from mss_xl.model.problem import Problem
-from mss_xl.model.quantities import slack
+from mss_xl.model.rules.stock import overstock
 from mss_xl.model.schedule import Schedule
 from mss_xl.planning.formulation.lot_sizing import LotModel
 from mss_xl.planning.heuristics.rounding import rounded, rounded_up
@@ -85,8 +85,7 @@ def _add_margins(
     overload = (lines.work - lines.room) * lines.is_overloaded
     work = model.problem.capacity.work(values[model.lot] * model.unit)
     lack = (-needs.supply(upward.decisions.lots)).clip(0)
-    limit = needs.stock_limit(plan.decisions.lots)
-    surplus = np.where(plan.inventory > limit + 100 * slack(limit), plan.inventory - limit, 0)
+    surplus = overstock(model.problem, plan)
     stock, rows = values[model.stock], program.row_count
     for term, now, excess in (
         (model.work, work, overload),

@@ -3,62 +3,17 @@
 import math
 from collections import defaultdict
 from dataclasses import replace
-from typing import NamedTuple
 
 import numpy as np
 
 from mss_xl.model.decisions import Decisions, decide, with_every_job
 from mss_xl.model.problem import Problem
-from mss_xl.model.quantities import Flags, Indices, ceil_to, floor_to, slack, sum_by
-from mss_xl.model.rules.stock import wanted
+from mss_xl.model.quantities import Flags, Indices, floor_to, sum_by
+from mss_xl.model.rules.capacity import Rooms
+from mss_xl.model.rules.lots import NEGLIGIBLE, SOLVER_NOISE, LotSizes
+from mss_xl.model.rules.stock import space, wanted
+from mss_xl.planning.heuristics.trimming import lost_sales, without_needless_stock
 from mss_xl.plant.failure import Floats
-
-NEGLIGIBLE = 1e-7
-
-
-class Step(NamedTuple):
-    line: int
-    setup: int
-    capacity_per_unit: float
-    setup_time: float
-
-
-def steps_by_route(problem: Problem) -> list[list[Step]]:
-    routing = problem.routing
-    steps: list[list[Step]] = [[] for _ in routing.product]
-    times = routing.setup_time[routing.step_setup]
-    parts = routing.step_route, routing.step_line, routing.step_setup, routing.step_capacity, times
-    for route, *step in zip(*(part.tolist() for part in parts), strict=True):
-        steps[route].append(Step(*step))
-    return steps
-
-
-class LineRoom:
-    """What the lines still have free in one period, beside fixed lots and the given setups."""
-
-    def __init__(self, spare: Floats, rate: Floats, is_set_up: np.ndarray) -> None:
-        self.spare, self.rate, self.is_set_up = spare.tolist(), rate.tolist(), is_set_up.tolist()
-        self.way_back = [0.0] * len(spare)
-        """The time to return to the carried setup, which the first other product takes as well."""
-
-    def most(self, steps: list[Step]) -> float:
-        """The largest lot that fits."""
-        room: dict[int, tuple[float, float]] = {}
-        for step in steps:
-            spare, per_unit = room.get(step.line) or (self.spare[step.line] - self._loss(step), 0)
-            room[step.line] = spare, per_unit + step.capacity_per_unit
-        return min((spare / per_unit for spare, per_unit in room.values()), default=math.inf)
-
-    def take(self, steps: list[Step], quantity: float) -> None:
-        for step in steps:
-            self.spare[step.line] -= self._loss(step) + quantity * step.capacity_per_unit
-            if not self.is_set_up[step.setup]:
-                self.is_set_up[step.setup], self.way_back[step.line] = True, 0.0
-
-    def _loss(self, step: Step) -> float:
-        if self.is_set_up[step.setup]:
-            return 0.0
-        return (step.setup_time + self.way_back[step.line]) * self.rate[step.line]
 
 
 def rounded(problem: Problem, wished: Decisions) -> Decisions:
@@ -73,8 +28,8 @@ def rounded(problem: Problem, wished: Decisions) -> Decisions:
     dispatch = _Dispatch(problem, wished)
     for t in range(len(problem.periods)):
         dispatch.fill(t)
-    lots = _without_needless_stock(problem, dispatch.lots)
-    lost = _lost_sales(problem, lots, dispatch.lost)
+    lots = without_needless_stock(problem, dispatch.lots)
+    lost = lost_sales(problem, lots, dispatch.lost)
     return decide(problem, lots, wished.loads, lost, dispatch.closing, wished.maintenance)
 
 
@@ -83,7 +38,7 @@ def rounded_up(problem: Problem, wished: Decisions, more: Floats | float = 0.0) 
 
     Lots also grow until so much `more` of what is owed is delivered.
     """
-    routing, needs = problem.routing, problem.requirements
+    routing, needs, sizes = problem.routing, problem.requirements, LotSizes(problem)
     lots = np.where(needs.may_be_made, wished.lots * (wished.lots > NEGLIGIBLE), needs.fixed_lots)
     least = np.minimum(needs.net_stock(lots, wished.lost) + more, 0)
     for level in range(needs.level.max() + 1):
@@ -97,12 +52,10 @@ def rounded_up(problem: Problem, wished: Decisions, more: Floats | float = 0.0) 
             if len(route):  # to the last lot that is in time, or else to the first
                 n = in_time.max(initial=0)
                 lots[own[route[n]], made_in[n]] += lack[product, t]
-        routes = np.flatnonzero(needs.level[routing.product] == level)
-        step, smallest, ahead = routing.lot_step[routes], routing.smallest_lot[routes], 0.0
+        routes, ahead = np.flatnonzero(needs.level[routing.product] == level), 0.0
         for t in range(lots.shape[1]):
             wish, is_free = lots[routes, t], needs.may_be_made[routes, t]
-            due = wish - ahead - 1e-5 * step
-            lot = np.maximum(ceil_to(due, step), smallest) * (due > NEGLIGIBLE) * (wish > 0)
+            lot = sizes.all_up(routes, wish - ahead) * (wish > 0)
             lots[routes, t] = np.where(is_free, lot, wish)
             ahead += lots[routes, t] - wish
     return lots
@@ -113,25 +66,20 @@ class _Dispatch:
 
     def __init__(self, problem: Problem, wished: Decisions) -> None:
         data, routing, needs = problem.arrays, problem.routing, problem.requirements
-        self._problem, self._steps = problem, steps_by_route(problem)
+        self._problem, self._sizes, capacity = problem, LotSizes(problem), problem.capacity
         self._wished = wished.lots * (needs.may_be_made & (wished.lots > NEGLIGIBLE))
         self.lots = needs.fixed_lots.copy()
         self.lost = np.minimum(wished.lost * (wished.lost > NEGLIGIBLE), data.demand)
         self._carried = routing.current_setup
 
         rates = problem.plant.line_throughputs(wished.loads)
-        self._rate = rates * problem.capacity.usable_share
-        stopped = problem.capacity.maintenance_time(wished.maintenance)
-        self._spare = problem.capacity.room(rates, stopped) - problem.capacity.work(
-            needs.fixed_lots
-        )
-        self._runs = problem.capacity.runs(needs.fixed_lots)
-        self._will_run = problem.capacity.runs(self._wished + needs.fixed_lots)
+        room = capacity.room(rates, capacity.maintenance_time(wished.maintenance))
+        self._rooms = Rooms(problem, rates, room)
+        self._will_run = capacity.runs(self._wished + needs.fixed_lots)
         self.closing = _useful_closing(problem, wished.closing, self._will_run)
         self._routes = [routing.routes_of(p) for p in range(len(data.demand))]
-        self._lead_time, self._step = routing.lead_time.tolist(), routing.lot_step.tolist()
-        self._smallest = routing.smallest_lot.tolist()
-        self._components: list[list[tuple[int, float]]] = [[] for _ in self._steps]
+        self._lead_time = routing.lead_time.tolist()
+        self._components: list[list[tuple[int, float]]] = [[] for _ in self.lots]
         uses = needs.use_route.tolist(), needs.use_component.tolist(), needs.use_quantity.tolist()
         for route, component, quantity in zip(*uses, strict=True):
             self._components[route].append((component, quantity))
@@ -144,15 +92,13 @@ class _Dispatch:
         self._made, self._gained = [0.0] * len(data.demand), [0.0] * len(data.demand)
         self._in_transit: dict[int, list[tuple[int, float]]] = defaultdict(list)
         self._due, self._most = self._limits()
-        per_unit = routing.by_product(
-            np.bincount(routing.step_route, routing.step_capacity, len(self.lots))
-        )
+        per_unit = routing.by_product(capacity.unit_work)
         self._harm = (data.backorder_cost + data.lost_sale_cost) / per_unit.clip(1e-9)[:, None]
 
     def fill(self, t: int) -> None:
         """First what is due by now, then the rest; components first, then what costs most."""
         data, level = self._problem.arrays, self._problem.requirements.level
-        self._open_lines(t)
+        self._room = self._rooms.of(t, self._carried, self.closing[:, t])
         for product, quantity in self._in_transit.pop(t, ()):
             self._gained[product] += quantity
         self._stock, self._wishes = self._for_parents[:, t].tolist(), self._wished[:, t].tolist()
@@ -181,61 +127,51 @@ class _Dispatch:
             self._base_stock, np.minimum(periods + lead_time[:, None], periods[-1]), axis=1
         )
         is_component, step = needs.is_component[:, None], needs.lot_step[:, None]
-        due = np.where(is_component, floor_to(self._target + 1e-5 * step, step), open_demand)
-        storable = np.where(is_component, np.inf, needs.stock_limit(self.lots)) - self._base_stock
+        due = np.where(
+            is_component, floor_to(self._target + SOLVER_NOISE * step, step), open_demand
+        )
+        storable = np.where(is_component, np.inf, space(problem, self.lots, self._base_stock))
         storable = np.minimum.accumulate(storable[:, ::-1], axis=1)[:, ::-1]
         storable = np.maximum(storable, self._target * (lead_time > 0)[:, None])
         return np.minimum(due, self._target), np.minimum(storable, needs.most_ever_made()[:, None])
 
     def _raise_to(self, product: int, total: float, most: float, t: int) -> None:
         """The wished routes take their wishes first, and then whatever is left."""
-        routes = self._routes[product]
+        routes, sizes = self._routes[product], self._sizes
         wished = [route for route in routes if self._wishes[route]]
         tries = [(route, self._wishes[route]) for route in wished] if wished[1:] else []
         tries += [(route, math.inf) for route in wished or self._other_routes(routes, t)]
         for route, cap in tries:
-            step, smallest = self._step[route], self._smallest[route]
-            # Solvers are this inexact.
-            if (lack := total - self._made[product] - 1e-5 * step) <= 1e-9:
+            if (lack := total - self._made[product] - sizes.noise(route)) <= 1e-9:
                 return
-            granted, lack = self._granted.get(route, 0.0), -_floor(-lack, step)
-            more = min(
-                max(lack, smallest - granted),
+            granted = self._granted.get(route, 0.0)
+            fits = min(
                 cap - granted,
                 most - self._made[product],
-                self._room.most(self._steps[route]),
+                self._room.most(route),
                 *((self._stock[c] + self._gained[c]) / n for c, n in self._components[route]),
             )
-            more = lack if 0 < lack - more < 2e-10 + 2e-12 * lack else _floor(more, step)
-            if more > 1e-9 and granted + more >= smallest - 1e-9:
-                self._grant(product, route, more, t)
+            lot = sizes.up(route, granted + lack)
+            if lot - granted - fits >= 2e-10 + 2e-12 * lot:
+                lot = sizes.down(route, granted + fits)
+            if lot > granted + 1e-9:
+                self._grant(product, route, lot, t)
 
     def _other_routes(self, routes: range, t: int) -> list[int]:
         cost = self._problem.routing.unit_cost
         usable = (route for route in routes if self._problem.requirements.may_be_made[route, t])
         return sorted(usable, key=lambda route: (self._lead_time[route], cost[route, t]))
 
-    def _grant(self, product: int, route: int, quantity: float, t: int) -> None:
-        self._granted[route] = self._granted.get(route, 0.0) + quantity
+    def _grant(self, product: int, route: int, lot: float, t: int) -> None:
+        quantity, self._granted[route] = lot - self._granted.get(route, 0.0), lot
         self._made[product] += quantity
-        self._room.take(self._steps[route], quantity)
+        self._room.take(route, quantity)
         for component, per_unit in self._components[route]:
             self._gained[component] -= per_unit * quantity
         if self._lead_time[route]:
             self._in_transit[t + self._lead_time[route]].append((product, quantity))
         else:
             self._gained[product] += quantity
-
-    def _open_lines(self, t: int) -> None:
-        routing, capacity = self._problem.routing, self._problem.capacity
-        opening, closing = capacity.is_setup(np.column_stack([self._carried, self.closing[:, t]])).T
-        is_set_up = opening | closing | self._runs[:, t]
-        setup_time = capacity.setup_time(is_set_up & ~opening)
-        way_back = capacity.setup_time(opening & closing)
-        is_left = np.bincount(routing.setup_line, is_set_up & ~opening, len(way_back)) > 0
-        spare = self._spare[:, t] - (setup_time + way_back * is_left) * self._rate[:, t]
-        self._room = LineRoom(spare, self._rate[:, t], is_set_up)
-        self._room.way_back = (way_back * ~is_left).tolist()
 
     def _close_lines(self, t: int) -> None:
         """Unless it is given, a line ends on the dearest new setup that the next period needs."""
@@ -262,41 +198,3 @@ def _useful_closing(problem: Problem, closing: Indices, runs: Flags) -> Indices:
     for t in reversed(range(1, closing.shape[1])):
         is_useful[:, t - 1] &= runs[:, t] | is_useful[:, t] & is_idle[line, t]
     return np.where(sum_by(line, is_useful, count) > 0, closing, -1)
-
-
-def _floor(amount: float, step: float) -> float:
-    return math.floor((amount + 1e-9 + 1e-11 * abs(amount)) / step) * step if step else amount
-
-
-def _without_needless_stock(problem: Problem, lots: Floats) -> Floats:
-    """Where a parent got less than was wished, its components' last lots shrink too."""
-    routing, needs = problem.routing, problem.requirements
-    for level in range(1, needs.level.max() + 1):
-        most = needs.most_made(needs.taken(lots).sum(axis=1))
-        excess = routing.by_product((lots * needs.is_free).sum(axis=1)) - most
-        for product in np.flatnonzero((needs.level == level) & (excess > slack(most))):
-            left = excess[product]
-            own = (lots > 0) & needs.is_free & (routing.product == product)[:, None]
-            for t, route in np.argwhere(own.T)[::-1]:
-                lot = _floor(lots[route, t] - left, routing.lot_step[route])
-                # The excess is beyond the need plus a smallest lot, so one that small can go.
-                lot *= lot >= routing.smallest_lot[route] - 1e-9 and lot > 1e-9
-                left, lots[route, t] = left - (lots[route, t] - lot), lot
-                if left <= 1e-9:
-                    break
-    return lots
-
-
-def _lost_sales(problem: Problem, lots: Floats, wished: Floats) -> Floats:
-    """Give up what was wished, and as late as possible whatever else may not be owed."""
-    data = problem.arrays
-    if not data.may_give_up.any():
-        return wished
-    lost, most = wished.copy(), data.demand * data.may_give_up
-    may_owe = (data.most_owed > 0) & (data.shortfall_rate == 0)
-    owed = (-problem.requirements.net_stock(lots, lost)).clip(0) * ~may_owe
-    for t in np.flatnonzero(owed.any(axis=0)):
-        left = (owed[:, t] - (lost - wished)[:, : t + 1].sum(axis=1)).clip(0)
-        room = (most - lost)[:, t::-1]
-        lost[:, t::-1] += (left[:, None] - (room.cumsum(axis=1) - room)).clip(0, room)
-    return lost

@@ -10,7 +10,7 @@ from mss_xl.analysis.wording import day_name
 from mss_xl.model.outlook import can_fail
 from mss_xl.model.plan import Plan
 from mss_xl.model.problem import Problem
-from mss_xl.model.quantities import Flags, ratio
+from mss_xl.model.quantities import Flags
 from mss_xl.plant.failure import Floats
 from mss_xl.workbook.drawing import Area, Chart, Content, ResultSheet, Series
 from mss_xl.workbook.report import theme
@@ -263,7 +263,6 @@ def _setup_notes(plan: Plan, entry: Entry) -> Iterator[str]:
         yield f"Set up{when}."
     if not entry.quantity:
         yield "Only set it up, for later."
-    rate = use.throughput[at] * problem.capacity.usable_share[at]
-    needed = ratio(entry.quantity * problem.routing.step_capacity[entry.step], rate)
+    needed = problem.capacity.running_time(entry.step, entry.period, entry.quantity, use.throughput)
     if entry.end - entry.start > needed * 1.01 + _SLIGHT * use.length[at]:
         yield "It runs slower than it could, as its parts arrive."

@@ -53,7 +53,7 @@ def _busy_time(plan: Plan, explanation: Explanation) -> Floats:
     """The time that each line is busy in each period, were its machines at their fastest."""
     use, limits = plan.timed.lines, explanation.line_limits
     left = np.array([[lim.spare * lim.has_choice_of_load for lim in row] for row in limits])
-    offered = use.length + plan.problem.capacity.overtime_limit - use.stopped_time
+    offered = plan.problem.capacity.offered - use.stopped_time
     fastest = np.where(works_overtime(plan) | (left == 0), np.inf, (1 - left) * offered)
     return use.stopped_time + np.minimum(use.running_time, fastest).clip(0)
 
