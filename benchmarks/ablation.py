@@ -22,12 +22,8 @@ from mss_xl.mip.program import Program
 from mss_xl.mip.request import Answer, Request
 from mss_xl.model.costs import unavoidable_cost
 from mss_xl.model.schedule import Schedule
-from mss_xl.planning.bounds.bounding import prove
-from mss_xl.planning.heuristics.improving import improve_on_three_phases
-from mss_xl.planning.parameters import Parameters
+from mss_xl.planning import Parameters, Update, Worker, improve_on_three_phases, prove
 from mss_xl.planning.portfolio.incumbent import Incumbent
-from mss_xl.planning.portfolio.update import Update
-from mss_xl.planning.portfolio.worker import Worker
 
 FIRST_SEED = 100
 FAMILIES: dict[str, Callable[[int], Problem]] = {

@@ -13,7 +13,7 @@ from mss_xl import Problem
 from mss_xl.model.decisions import decide
 from mss_xl.model.evaluate import evaluate
 from mss_xl.model.schedule import Schedule
-from mss_xl.planning.heuristics.rounding import rounded
+from mss_xl.planning import rounded
 
 
 def direct_milp(

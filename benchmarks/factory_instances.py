@@ -105,11 +105,13 @@ def overloaded(seed: int, products: int = 100, lines: int = 7, periods: int = 12
     return Problem(machines, parts, _weeks(periods), settings, routes=routes)
 
 
-def trigeiro(seed: int, products: int, periods: int, utilisation: float = 1.0) -> Problem:
+def trigeiro(
+    seed: int, products: int, periods: int, utilisation: float = 1.0, *, redraws: bool = True
+) -> Problem:
     """One machine with setup times, after Trigeiro, Thomas and McClain (1989).
 
     Making each period's demand in that period would use `utilisation` of the mean capacity.
-    Demand is never late, so a draw is repeated until `_has_a_plan` can show that it has a plan.
+    Demand is never late, so it usually `redraws` until `_has_a_plan` can show that there is a plan.
     """
     random = np.random.default_rng([seed, products, periods])
     for _ in range(1000):
@@ -118,7 +120,7 @@ def trigeiro(seed: int, products: int, periods: int, utilisation: float = 1.0) -
         setup_times = 10 * random.integers(1, 6, products)
         lot_for_lot = demand.sum(axis=0) + setup_times @ (demand > 0)
         capacity = math.ceil(lot_for_lot.mean() / utilisation)
-        if _has_a_plan(demand, setup_times, capacity):
+        if not redraws or _has_a_plan(demand, setup_times, capacity):
             break
     else:
         raise ValueError(f"No instance with a plan was found at a utilisation of {utilisation}.")

@@ -18,10 +18,9 @@ from benchmarks.changeover_milp import fix_and_optimize
 from benchmarks.factories import BEST_KNOWN, FIRST_SEED, fresh_processes
 from benchmarks.runs import command, one_core, run, table
 from benchmarks.schedule_instances import MONDAY, with_families
-from mss_xl import Monitor, Plan, Problem, read_workbook
+from mss_xl import Monitor, Plan, Problem, read_workbook, scheduling
 from mss_xl.annealing.preparing import prepare
-from mss_xl.planning.parameters import DEFAULTS
-from mss_xl.scheduling import solver
+from mss_xl.planning import DEFAULTS
 from tests.scheduling.checker import TimedAudit
 
 PUBLISHED = {
@@ -71,7 +70,7 @@ def care(folder: Path, options: argparse.Namespace) -> str:
             short.append(priced(run(problem, time_limit=10).plan, best))
         timed = replace(problem, settings=replace(problem.settings, time_limit=options.long))
         long = [
-            solver.solve(timed, parameters=replace(DEFAULTS, seed=FIRST_SEED + seed))
+            scheduling.solve(timed, parameters=replace(DEFAULTS, seed=FIRST_SEED + seed))
             for seed in range(options.seeds)
         ]
         in_a_week = (Counter((r["line"], r["period"]) for r in plan.runs) for plan in long)

@@ -226,3 +226,9 @@ def _kill_trees(*processes: psutil.Process) -> None:
 
 def _in_background(function: Callable[..., object], *arguments: Any) -> None:
     threading.Thread(target=function, args=arguments, daemon=True).start()
+
+
+def core_count() -> int:
+    """The cores that this process may use, which can be fewer than the computer has."""
+    process = psutil.Process()
+    return len(process.cpu_affinity()) if hasattr(process, "cpu_affinity") else os.cpu_count() or 1

@@ -10,8 +10,7 @@ from typing import TypeVar
 
 from mss_xl.model.findings import Finding, PlanningError
 from mss_xl.model.monitor import Monitor, Progress
-from mss_xl.planning.solver import core_count as core_count
-from mss_xl.processes import Parent, WorkerProcess
+from mss_xl.processes import Parent, WorkerProcess, core_count
 
 Job = TypeVar("Job")
 Result = TypeVar("Result")

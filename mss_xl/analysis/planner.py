@@ -8,6 +8,7 @@ from functools import partial
 
 import numpy as np
 
+from mss_xl import scheduling
 from mss_xl.analysis.breakdowns import obstacles, plan_for_breakdowns
 from mss_xl.analysis.conflicts import diagnose, obvious_conflicts
 from mss_xl.analysis.parallel import run_all, thread_share
@@ -32,7 +33,7 @@ from mss_xl.model.outlook import Outlook, can_fail, overall, plans_for_breakdown
 from mss_xl.model.plan import Plan
 from mss_xl.model.problem import Problem
 from mss_xl.model.validation import validate
-from mss_xl.scheduling import solver
+from mss_xl.planning import ProvenInfeasibleError
 
 OUTLOOK_SHARE = 0.04
 """Of the time limit: for the replays that tell what to expect of the plan."""
@@ -59,7 +60,7 @@ def solve(problem: Problem, monitor: Monitor | None = None, *, initial: Earlier 
     warnings = [*problem.warnings, *validate(problem)]
     if obvious_conflicts(problem):
         raise NoPlanError(diagnose(problem, monitor))
-    began += prepare(monitor) if solver.anneals(problem) else 0
+    began += prepare(monitor) if scheduling.anneals(problem) else 0
     limit, is_for_breakdowns = problem.settings.time_limit, plans_for_breakdowns(problem)
     began = max(began, time.monotonic() - MOST_FOR_READING * limit)
     monitor = replace(monitor, began=began)
@@ -71,7 +72,7 @@ def solve(problem: Problem, monitor: Monitor | None = None, *, initial: Earlier 
     for_choice = for_outlook * bool(is_for_breakdowns and start and start.still_holds)
     try:
         plan = _search(problem, limit - for_choice - max(for_outlook, for_size), monitor, start)
-    except solver.ProvenInfeasibleError:
+    except ProvenInfeasibleError:
         raise NoPlanError(diagnose(problem, monitor, time.monotonic() - began)) from None
     except NoPlanError as error:
         if monitor.stop.is_set() or not problem.is_sequenced:
@@ -133,7 +134,7 @@ def _search(problem: Problem, seconds: float, monitor: Monitor, start: Start | N
 def _plan(problem: Problem, seconds: float, monitor: Monitor, initial: Decisions | None) -> Plan:
     level, threads = problem.settings.service_level, thread_share.get()
     timed = replace(problem, settings=replace(problem.settings, time_limit=seconds))
-    search = partial(solver.solve, threads=threads, initial=initial)
+    search = partial(scheduling.solve, threads=threads, initial=initial)
     if level is None:
         return replace(search(timed, monitor), problem=problem)
     plan = plan_for_service_level(timed, level, monitor, search)
@@ -155,7 +156,7 @@ def _plan_for_breakdowns(
     try:
         start = _plan(problem, START_SHARE * seconds, watched, initial)
     except NoPlanError as error:
-        if isinstance(error, solver.ProvenInfeasibleError) or monitor.stop.is_set():
+        if isinstance(error, ProvenInfeasibleError) or monitor.stop.is_set():
             raise
         start = _plan(problem, max(seconds_left(), 1e-3), watched, initial)
     if start.ended_by == "request":

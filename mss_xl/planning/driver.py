@@ -38,7 +38,7 @@ class _Record(Generic[Plan]):
     """An operator, and how it has done lately."""
 
     operator: Operator[Plan]
-    size: float = 1.0
+    size: float
     gain: float = 0.0
     effort: float = 0.0
     turn: float = 0.0
@@ -52,7 +52,7 @@ def search(
     objective: Objective[Plan], plan: Plan, operators: Sequence[Operator[Plan]], pace: Pace
 ) -> Plan:
     """Improve a plan. Every operator gets a share of the effort, and those that pay get more."""
-    records, in_vain = [_Record(operator) for operator in operators], 0
+    records, in_vain = [_Record(operator, pace.first_size) for operator in operators], 0
     while objective.goes_on(plan, in_vain) and records:
         record, began = min(records, key=lambda record: record.turn), objective.effort
         found, was_easy = record.operator(plan, record.size)

@@ -5,9 +5,18 @@ routes times periods. No parameter can make a plan invalid or a bound false.
 """
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from mss_xl.model.problem import Problem
+
+PARTS = frozenset(
+    [
+        *("annealing", "beam search", "diving"),
+        *("free_setups", "rins", "move_changeovers", "reheat", "reheat_part"),
+        *("free_periods", "free_machines", "nudge_loads", "move_bottleneck"),
+    ]
+)
+"""The searches and the moves that can be left out."""
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -20,6 +29,7 @@ class Pace:
     """The weight that an operator's earlier moves keep after each new one."""
     growth: float = 1.15
     shrinkage: float = 0.75
+    first_size: float = 1
     smallest_size: float = 0.1
     largest_size: float = 100
     gain_to_stay_small: float = math.inf
@@ -38,7 +48,7 @@ class Parameters:
     """
 
     left_out: frozenset[str] = frozenset()
-    """Any of "annealing", "beam search" and "diving", and the names of moves."""
+    """Any of `PARTS`."""
 
     # Which searches suit a problem
     few_lots: int = 24
@@ -179,7 +189,12 @@ class Parameters:
     """After `stale_moves` × runs² moves without a gain it ends, counting at least so many runs."""
 
     def uses(self, name: str) -> bool:
+        assert name in PARTS
         return name not in self.left_out
+
+    def only(self, *names: str) -> "Parameters":
+        """The same, with all other `PARTS` left out."""
+        return replace(self, left_out=PARTS - set(names))
 
     def has_hard_lots(self, problem: Problem) -> bool:
         """Whether a solver finds good lots only for a part of the problem at a time.

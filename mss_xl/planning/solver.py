@@ -1,13 +1,10 @@
 """From a problem to a plan, within the time limit."""
 
 import math
-import os
 import time
 from collections.abc import Sequence
 from dataclasses import replace
 from functools import partial
-
-import psutil
 
 from mss_xl.mip.request import SolverError
 from mss_xl.model.costs import lowest_conceivable_cost
@@ -30,6 +27,7 @@ from mss_xl.planning.portfolio.update import Update
 from mss_xl.planning.portfolio.worker import Worker
 from mss_xl.planning.rates.greedy import greedy_loads
 from mss_xl.planning.rates.periods import period_kinds
+from mss_xl.processes import core_count
 
 REPORT_EVERY = 0.25
 MOST_WORKERS = 8
@@ -66,12 +64,6 @@ def solve(
         run.make_first_plan()
         ending = run.follow(pool)
     return run.plan(ending)
-
-
-def core_count() -> int:
-    """The cores that this process may use, which can be fewer than the computer has."""
-    process = psutil.Process()
-    return len(process.cpu_affinity()) if hasattr(process, "cpu_affinity") else os.cpu_count() or 1
 
 
 def _searches(problem: Problem, cores: int, parameters: Parameters) -> list[Search]:

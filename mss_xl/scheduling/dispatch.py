@@ -13,10 +13,7 @@ from mss_xl.model.rules.lots import LotSizes
 from mss_xl.model.rules.timing import laid_out
 from mss_xl.model.runs import Runs
 from mss_xl.model.schedule import Schedule
-from mss_xl.planning.heuristics.construction import quick_plans
-from mss_xl.planning.heuristics.rounding import rounded, rounded_up
-from mss_xl.planning.heuristics.trimming import within_max_stock
-from mss_xl.planning.rates.greedy import greedy_loads
+from mss_xl.planning import greedy_loads, quick_plans, rounded, rounded_up, within_max_stock
 from mss_xl.plant.failure import Floats
 from mss_xl.timing.timetable import Row, Steps, Timetable
 from mss_xl.timing.worklist import overtime_worked, timed, worklist_of

@@ -11,14 +11,19 @@ from mss_xl.model.decisions import Decisions
 from mss_xl.model.problem import Problem
 from mss_xl.model.rules.loads import spare_repair
 from mss_xl.model.schedule import Schedule
-from mss_xl.planning import driver
-from mss_xl.planning.bounds.bounding import prove
-from mss_xl.planning.heuristics.cooling import Cooling, run_count
-from mss_xl.planning.heuristics.load_descent import LoadDescent, by_flexibility
-from mss_xl.planning.parameters import DEFAULTS, Parameters
-from mss_xl.planning.portfolio.update import Update
-from mss_xl.planning.portfolio.worker import Worker
-from mss_xl.planning.rates.highest import highest_rates
+from mss_xl.planning import (
+    DEFAULTS,
+    Cooling,
+    LoadDescent,
+    Parameters,
+    Update,
+    Worker,
+    by_flexibility,
+    driver,
+    highest_rates,
+    prove,
+    run_count,
+)
 from mss_xl.plant.failure import Floats
 from mss_xl.scheduling.dispatch import first_plan, in_order, runnable
 from mss_xl.timing.worklist import timed

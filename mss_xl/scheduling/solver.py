@@ -18,12 +18,18 @@ from mss_xl.model.monitor import Monitor, Progress
 from mss_xl.model.plan import Ending, Plan
 from mss_xl.model.problem import Problem
 from mss_xl.model.schedule import Schedule
-from mss_xl.planning import solver as totals_solver
-from mss_xl.planning.parameters import DEFAULTS, Parameters
-from mss_xl.planning.portfolio.pool import Pool, Search
-from mss_xl.planning.portfolio.update import Update
-from mss_xl.planning.solver import MOST_WORKERS, Race, core_count
-from mss_xl.planning.solver import ProvenInfeasibleError as ProvenInfeasibleError
+from mss_xl.planning import (
+    DEFAULTS,
+    MOST_WORKERS,
+    Parameters,
+    Pool,
+    ProvenInfeasibleError,
+    Race,
+    Search,
+    Update,
+)
+from mss_xl.planning import solve as solve_totals
+from mss_xl.processes import core_count
 from mss_xl.scheduling.dispatch import first_plan, runnable, topped_up
 from mss_xl.scheduling.search import improve_runs
 
@@ -133,7 +139,7 @@ class _Stages:
             monitor = replace(monitor, report=self._report)
         initial = earlier and earlier.runnable.decisions
         try:
-            rough = totals_solver.solve(totals, monitor, self._threads, self._parameters, initial)
+            rough = solve_totals(totals, monitor, self._threads, self._parameters, initial)
         except NoPlanError as error:
             if isinstance(error, ProvenInfeasibleError) or (
                 totals is problem and not self.race.best

@@ -10,10 +10,8 @@ from mss_xl.analysis.breakdowns import obstacles
 from mss_xl.analysis.breakdowns.local_search import Found, descend
 from mss_xl.analysis.breakdowns.starts import plan_with_reserves
 from mss_xl.analysis.simulation.sampling import Purpose, Sampler
-from mss_xl.planning.heuristics.construction import quick_plans
-from mss_xl.planning.portfolio.worker import Worker
-from mss_xl.planning.rates.greedy import greedy_loads
-from mss_xl.scheduling.dispatch import dispatched
+from mss_xl.planning import Worker, greedy_loads, quick_plans
+from mss_xl.scheduling import dispatched
 from tests import exhaustive
 from tests.analysis.enumerated_risk import Enumeration, tiny_plant
 from tests.analysis.plants import (

@@ -3,11 +3,10 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from mss_xl import InputError, Monitor, Product, Route, simulate, solve
+from mss_xl import InputError, Monitor, Product, Route, scheduling, simulate, solve
 from mss_xl.analysis.service_level import is_reached, plan_for_service_level
 from mss_xl.model.decisions import decide
 from mss_xl.model.evaluate import evaluate
-from mss_xl.scheduling import solver
 from mss_xl.workbook.template.example import example_problem
 from tests.analysis.plants import factory, joinery, small_problem, with_product
 from tests.factories.checker import Audit
@@ -54,7 +53,7 @@ def test_a_first_solve_that_was_cut_short_does_not_make_safety_look_free():
     problem, plans = small_problem(demand=(300, 420, 300)), []
 
     def poor_at_first(problem, monitor):
-        plans.append(solver.solve(problem, monitor))
+        plans.append(scheduling.solve(problem, monitor))
         poor = evaluate(problem, decide(problem, [[0, 500, 500]], plans[0].schedule.loads))
         return plans[-1] if plans[1:] else replace(plans[0], schedule=poor, ended_by="time limit")
 

@@ -17,9 +17,8 @@ from mss_xl import (
 from mss_xl.model.decisions import decide, decide_runs
 from mss_xl.model.rules import capacity
 from mss_xl.model.runs import NONE, Runs
-from mss_xl.planning.heuristics.construction import quick_plans
-from mss_xl.planning.rates.greedy import greedy_loads
-from mss_xl.scheduling.dispatch import dispatched
+from mss_xl.planning import greedy_loads, quick_plans
+from mss_xl.scheduling import dispatched
 from tests.analysis.event_by_event import stock_at
 from tests.analysis.plants import DAYS, as_plan, day, joinery, machine, shop
 from tests.scheduling.factories import MONDAY, timed_factory

@@ -11,12 +11,17 @@ from benchmarks.factory_instances import made_up
 from mss_xl import Line, Machine, Product, Route
 from mss_xl.annealing.preparing import annealer
 from mss_xl.model.evaluate import evaluate
-from mss_xl.planning.heuristics import reheating
-from mss_xl.planning.heuristics.cooling import Cooling
-from mss_xl.planning.heuristics.lot_search import LotSearch
+from mss_xl.planning import (
+    Cooling,
+    LotSearch,
+    Parameters,
+    Worker,
+    greedy_loads,
+    highest_rates,
+    improve,
+    improve_from,
+)
 from mss_xl.planning.heuristics.parts import Parts
-from mss_xl.planning.portfolio.worker import Worker
-from mss_xl.planning.rates.greedy import greedy_loads
 from mss_xl.timing.worklist import timed, worklist_of
 from tests.analysis import plants
 from tests.factories.enumeration import cheapest
@@ -25,9 +30,14 @@ from tests.factories.test_searches import assert_valid, factory
 pytest.importorskip("numba")
 
 
-def started(problem, seconds=600):
+HOWEVER_SMALL = Parameters(
+    few_lots=0, many_lots=0, few_products=0, lots_to_anneal=(5,), last_patience=0
+)
+
+
+def started(problem, parameters=HOWEVER_SMALL):
     """A worker with the plan that MRP gives at the highest loads, or else any plan."""
-    worker = Worker(problem, seconds, lambda update: None)
+    worker = Worker(problem, 600, lambda update: None, parameters)
     lots = LotSearch(worker, problem, greedy_loads(problem))
     if worker.best is None:
         lots.reduce_shortfall(1)
@@ -70,10 +80,10 @@ def test_totals_that_the_kernel_holds_valid_are_so_at_its_price():
 def test_on_its_own_it_finds_most_optima_and_only_valid_plans():
     improvable = found = 0
     for problem, plan in tiny_plans(range(510, 540)):
-        optimum, worker = cheapest(problem), started(problem)
+        optimum, worker = cheapest(problem), started(problem, HOWEVER_SMALL.only("annealing"))
         if plan.shortfall or plan.costs.total < optimum.cost + 1e-3:
             continue
-        reheating.Reheating(worker, np.random.default_rng(0)).start_afresh(worker.best)
+        improve(worker, seed=0)
         assert_valid(problem, worker.best)
         assert worker.best.costs.total >= optimum.cost - 1e-3
         improvable += 1
@@ -119,11 +129,12 @@ def test_outside_a_part_no_setup_or_load_changes():
 
 @pytest.mark.slow
 def test_annealing_a_part_improves_most_tiny_plans_that_it_can_at_their_loads():
+    one_part = replace(HOWEVER_SMALL, last_patience=1).only("annealing", "reheat_part")
     improvable = improved = 0
     for problem, plan in tiny_plans(range(510, 540)):
-        worker, exact = started(problem), started(problem)
+        worker, exact = started(problem, one_part), started(problem)
         LotSearch(exact, problem, plan.loads).reduce_cost(math.inf, 0)
-        reheating.Reheating(worker, np.random.default_rng(0)).reheat_part(5, worker.best, 1)
+        improve_from(worker, highest_rates(problem, 0), seed=0)
         assert_valid(problem, worker.best)
         improvable += exact.best.beats(plan)
         improved += worker.best.beats(plan)
@@ -149,9 +160,16 @@ def test_out_of_time_it_ends_at_once_and_no_longer_counts_as_repeatable():
     assert evaluate(problem, wished).costs.total > 0
 
 
-def test_without_numba_the_search_goes_on_without_annealing(monkeypatch):
-    worker = Worker(made_up(0, 9, 3, 8), 600, lambda update: None)
-    assert reheating.can_anneal(worker)
+def test_without_numba_the_search_goes_on_without_annealing(monkeypatch, request):
+    def setup_cost():
+        annealer.cache_clear()
+        worker = started(
+            made_up(0, 9, 3, 8), replace(HOWEVER_SMALL, first_moves_per_lot=300).only("annealing")
+        )
+        improve(worker, seed=0)
+        return worker.best.costs.setup
+
+    request.addfinalizer(annealer.cache_clear)
+    annealed = setup_cost()
     monkeypatch.setitem(sys.modules, "mss_xl.annealing.annealing", None)
-    monkeypatch.setattr(reheating, "annealer", annealer.__wrapped__)
-    assert not reheating.can_anneal(worker)
+    assert annealed < setup_cost()

@@ -6,27 +6,27 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from benchmarks import factory_instances
 from benchmarks.factory_instances import made_up, trigeiro
 from benchmarks.factory_milp import optimum
 from mss_xl import Component, Line, Product, Route, read_workbook
 from mss_xl.model.evaluate import evaluate
-from mss_xl.planning.beam.estimate import Estimate, Prices
-from mss_xl.planning.beam.line import LineInPlan, own_routes
-from mss_xl.planning.beam.search import beam_search
-from mss_xl.planning.heuristics import line_by_line
-from mss_xl.planning.heuristics.construction import plan_with_few_setups, quick_plans
-from mss_xl.planning.heuristics.line_by_line import improve_lines, lines_to_search
-from mss_xl.planning.heuristics.lot_search import LotSearch
-from mss_xl.planning.parameters import Parameters
-from mss_xl.planning.portfolio.worker import Worker
-from mss_xl.planning.rates.highest import QUICK, highest_rates
+from mss_xl.planning import (
+    QUICK,
+    LotSearch,
+    Parameters,
+    Worker,
+    highest_rates,
+    improve_lots,
+    quick_plans,
+)
+from mss_xl.planning.beam import Estimate, LineInPlan, Prices, beam_search, own_routes
+from mss_xl.planning.heuristics.construction import plan_with_few_setups
 from tests.analysis import plants
 from tests.factories.test_searches import assert_valid
 
 
 def started(problem, **parameters):
-    worker = Worker(problem, 600, lambda update: None, Parameters(**parameters))
+    worker = Worker(problem, 600, lambda update: None, Parameters(**parameters).only("beam search"))
     return worker, LotSearch(worker, problem, highest_rates(problem, QUICK).loads)
 
 
@@ -115,19 +115,21 @@ def test_purchases_follow_the_lots_that_use_them(seed):
     )
     worker, _ = started(problem, fewest_lots_in_a_beam=0)
     first = worker.best.costs.total
-    improve_lines(worker, np.random.default_rng(0), math.inf)
+    improve_lots(worker, math.inf)
     assert_valid(problem, worker.best)
     assert first > worker.best.costs.total == pytest.approx(optimum(problem)[1])
 
 
-def test_a_line_that_one_product_has_to_itself_is_not_searched():
-    assert lines_to_search(made_up(0, products=8, lines=2, periods=20)) == [0, 1]
-    assert lines_to_search(made_up(0, products=2, lines=2, periods=60)) == []
+@pytest.mark.parametrize(("products", "periods", "is_searched"), [(8, 20, True), (2, 60, False)])
+def test_a_line_that_one_product_has_to_itself_is_not_searched(products, periods, is_searched):
+    worker, _ = started(made_up(0, products, 2, periods), beam_widths=(5,))
+    improve_lots(worker, math.inf)
+    assert (worker.effort > 0) == is_searched
 
 
 def test_beams_alone_reach_the_published_optimum_of_tr6_30(cases):
     worker, _ = started(read_workbook(cases / "tr6-30.xlsx"))
-    improve_lines(worker, np.random.default_rng(0), math.inf)
+    improve_lots(worker, math.inf)
     assert worker.best.costs.total == pytest.approx(61_746)
 
 
@@ -139,14 +141,23 @@ def test_a_line_that_setups_would_overfill_has_a_first_plan_at_once():
     assert started(problem)[0].best
 
 
-def test_a_beam_finds_a_plan_where_no_quick_one_fits(monkeypatch):
-    monkeypatch.setattr(factory_instances, "_has_a_plan", lambda *draw: True)
-    monkeypatch.setattr(LotSearch, "_search", lambda *args, **limits: pytest.fail("left to a MILP"))
-    worker, lots = started(problem := trigeiro(7, products=6, periods=15, utilisation=1.1))
-    assert worker.best is None
-    lots.reduce_shortfall(effort=1)
-    assert_valid(problem, worker.best)
+class WithoutBranching(Worker):
+    def run_solver(self, program, request):
+        if not request.linear:
+            raise TimeoutError("left to a MILP")
+        return super().run_solver(program, request)
 
-    worker.parameters = Parameters(surcharges=(0,))
-    plan = line_by_line.lots_that_fit(worker, worker.best.loads)
-    assert evaluate(problem, plan).violations, "this line needs the higher prices"
+
+def test_a_beam_finds_a_plan_where_no_quick_one_fits_if_it_may_raise_its_prices():
+    problem = trigeiro(7, products=6, periods=15, utilisation=1.1, redraws=False)
+
+    def first_plan(**parameters):
+        worker = WithoutBranching(problem, 600, lambda update: None, Parameters(**parameters))
+        lots = LotSearch(worker, problem, highest_rates(problem, QUICK).loads)
+        assert worker.best is None
+        lots.reduce_shortfall(effort=1)
+        return worker.best
+
+    assert_valid(problem, first_plan())
+    with pytest.raises(TimeoutError):
+        first_plan(surcharges=(0,))

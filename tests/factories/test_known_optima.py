@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import pytest
 
-from mss_xl.planning.solver import solve
+from mss_xl.planning import solve
 from tests.factories.checker import Audit
 from tests.factories.workbooks import known_optima
 

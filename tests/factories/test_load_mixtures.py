@@ -3,10 +3,8 @@
 import pytest
 
 from mss_xl import Line, Machine, Product, Route
+from mss_xl.planning import QUICK, Parameters, Worker, highest_rates
 from mss_xl.planning.bounds import relaxation
-from mss_xl.planning.parameters import Parameters
-from mss_xl.planning.portfolio.worker import Worker
-from mss_xl.planning.rates.highest import QUICK, highest_rates
 from tests.analysis import plants
 from tests.factories.enumeration import cheapest
 from tests.factories.test_searches import factory

@@ -6,12 +6,9 @@ from benchmarks.factory_instances import mixed
 from mss_xl import Component, Machine, Product, Route, read_workbook
 from mss_xl.model.decisions import decide
 from mss_xl.model.evaluate import evaluate
-from mss_xl.planning.formulation.lot_sizing import LotModel
-from mss_xl.planning.heuristics.construction import plan_of_last_resort, quick_plans
+from mss_xl.planning import LotModel, Worker, greedy_loads, quick_plans, rounded
+from mss_xl.planning.heuristics.construction import plan_of_last_resort
 from mss_xl.planning.heuristics.margins import offer_with_margins
-from mss_xl.planning.heuristics.rounding import rounded
-from mss_xl.planning.portfolio.worker import Worker
-from mss_xl.planning.rates.greedy import greedy_loads
 from tests.analysis import plants
 from tests.factories.test_searches import assert_valid
 

@@ -4,11 +4,9 @@ import numpy as np
 import pytest
 
 from mss_xl import Machine, Product, Route
+from mss_xl.planning import QUICK, LotModel, Worker, highest_rates
 from mss_xl.planning.bounds.mir import MirCuts
 from mss_xl.planning.bounds.reach import ReachLimits, rate_floors
-from mss_xl.planning.formulation.lot_sizing import LotModel
-from mss_xl.planning.portfolio.worker import Worker
-from mss_xl.planning.rates.highest import QUICK, highest_rates
 from tests.analysis import plants
 from tests.factories.enumeration import cheapest
 from tests.factories.test_searches import factory

@@ -5,10 +5,9 @@ import pytest
 
 from mss_xl import Line, Product, Route
 from mss_xl.model.decisions import Decisions
-from mss_xl.planning.formulation.patterns import pattern_of
+from mss_xl.planning import Worker, pattern_of
 from mss_xl.planning.heuristics.fix_and_optimize import FixAndOptimize
 from mss_xl.planning.heuristics.parts import Parts
-from mss_xl.planning.portfolio.worker import Worker
 from tests.analysis import plants
 from tests.factories.enumeration import cheapest
 

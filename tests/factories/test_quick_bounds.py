@@ -6,10 +6,8 @@ from dataclasses import replace
 import pytest
 
 from mss_xl import Changeover, Machine, Product, Route
-from mss_xl.planning.bounds.bounding import prove
+from mss_xl.planning import Worker, prove, solve
 from mss_xl.planning.bounds.uncapacitated import uncapacitated_bound
-from mss_xl.planning.portfolio.worker import Worker
-from mss_xl.planning.solver import solve
 from tests.analysis import plants
 from tests.factories.enumeration import cheapest
 from tests.factories.test_searches import factory

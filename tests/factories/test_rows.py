@@ -6,9 +6,7 @@ from collections import Counter
 import pytest
 
 from mss_xl.mip.program import every
-from mss_xl.planning.formulation.lot_sizing import LotModel
-from mss_xl.planning.formulation.patterns import pattern_of
-from mss_xl.planning.portfolio.worker import Worker
+from mss_xl.planning import LotModel, Worker, pattern_of
 from tests.factories.test_evaluate import SEEDS, audited_plans, by_the_engine
 
 OF_LOADS = {"load", "repair limit"}

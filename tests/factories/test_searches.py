@@ -10,22 +10,28 @@ import pytest
 
 from benchmarks.factory_instances import made_up
 from mss_xl import Line, Machine, Plan, Product, Route
-from mss_xl.planning.bounds import blocks, bounding
+from mss_xl.planning import (
+    QUICK,
+    LotSearch,
+    Parameters,
+    Worker,
+    highest_rates,
+    improve_from,
+    improve_on_three_phases,
+    period_kinds,
+    prove,
+    three_phase_method,
+)
+from mss_xl.planning.bounds import blocks
 from mss_xl.planning.bounds.first_order import rising_bounds
 from mss_xl.planning.bounds.relaxation import Relaxation
-from mss_xl.planning.heuristics import improving, lot_search
+from mss_xl.planning.heuristics import improving
 from mss_xl.planning.heuristics.diving import dive
-from mss_xl.planning.heuristics.lns import moves_for
-from mss_xl.planning.heuristics.three_phase import three_phase_method
-from mss_xl.planning.parameters import Parameters
-from mss_xl.planning.portfolio.worker import Worker
-from mss_xl.planning.rates.highest import QUICK, highest_rates
-from mss_xl.planning.rates.periods import period_kinds
 from tests.analysis import plants
 from tests.factories.checker import Audit
 from tests.factories.enumeration import cheapest
 from tests.factories.tiny import tiny_factory, varied_factory
-from tests.parameters import AS_IF_HARD, EVERY_STAGE
+from tests.parameters import AS_IF_HARD, EVERY_STAGE, each_move_once
 from tests.seeds import sweep
 
 
@@ -83,7 +89,7 @@ def truthful_search(search, problem, parameters=EVERY_STAGE):
     sweep(range(200, 255), lambda seed: ("highs" if seed < 240 else "cbc", seed)),
 )
 def test_the_optimum_is_proven(solver, seed):
-    worker, optimum = truthful_search(bounding.prove, factory(seed, solver=solver))
+    worker, optimum = truthful_search(prove, factory(seed, solver=solver))
     if optimum is None:
         assert worker.shortfall_bound == math.inf
         return
@@ -105,22 +111,20 @@ def test_a_step_that_is_set_up_leaves_the_whole_period_to_a_step_that_is_carried
         carry_over_setups=True,
         meet_all_demand=False,
     )
-    worker, _ = truthful_search(bounding.prove, problem)
+    worker, _ = truthful_search(prove, problem)
     assert (worker.best.costs.total, worker.bound) == pytest.approx((1, 1), abs=1e-3)
 
 
 @pytest.mark.parametrize("seed", sweep(range(255, 275)))
 def test_the_bounds_for_large_factories_hold(seed):
-    for search in (bounding.prove, three_phase_method):
+    for search in (prove, three_phase_method):
         truthful_search(search, factory(seed, solver="highs"), AS_IF_HARD)
 
 
 @pytest.mark.parametrize("seed", sweep(range(340, 355)))
 def test_the_bounds_for_large_factories_with_few_periods_hold(seed):
     parameters = replace(AS_IF_HARD, periods_per_block=10)
-    truthful_search(
-        bounding.prove, factory(seed, solver="highs", carry_over_setups=True), parameters
-    )
+    truthful_search(prove, factory(seed, solver="highs", carry_over_setups=True), parameters)
 
 
 def test_a_dive_leaves_the_relaxation_true_and_each_line_on_one_product():
@@ -141,8 +145,8 @@ def test_a_dive_leaves_the_relaxation_true_and_each_line_on_one_product():
 @pytest.mark.parametrize("seed", sweep(range(355, 363)))
 def test_an_improving_search_that_dives_is_truthful(seed):
     def improve_and_prove(worker):
-        improving.improve_on_three_phases(worker)
-        bounding.prove(worker)
+        improve_on_three_phases(worker)
+        prove(worker)
 
     parameters = replace(AS_IF_HARD, many_routes_per_product=0, small_share_of_setups=1e9)
     truthful_search(improve_and_prove, factory(seed, solver="highs"), parameters)
@@ -158,7 +162,7 @@ def test_an_improving_search_dives_only_where_setups_cost_little(setup_cost, div
         routes=[Route("P", line) for line in lines],
     )
     worker = Worker(problem, 600, lambda update: None)
-    plan = lot_search.LotSearch(worker, problem, highest_rates(problem, QUICK).loads).best
+    plan = LotSearch(worker, problem, highest_rates(problem, QUICK).loads).best
     assert improving.is_about_sharing_lines(worker, plan) == dives
 
 
@@ -226,16 +230,15 @@ def test_an_interior_point_that_stalls_still_gives_the_blocks_their_prices(monke
 @pytest.mark.parametrize("seed", sweep(range(305, 310)))
 def test_the_bounds_for_huge_factories_hold(seed):
     parameters = replace(AS_IF_HARD, most_entries=0)
-    truthful_search(bounding.prove, factory(seed, solver="highs", time_limit=1), parameters)
+    truthful_search(prove, factory(seed, solver="highs", time_limit=1), parameters)
 
 
 @pytest.mark.parametrize("seed", sweep(range(275, 290)))
 def test_three_phases_and_every_neighbourhood_keep_the_plan_valid(seed):
     def move_about(worker):
         three_phase_method(worker)
-        highest = highest_rates(worker.problem, QUICK)
-        for move in moves_for(worker, highest, seed=0) if worker.best else ():
-            for size in (0.1, 100):
-                move(worker.best, size)
+        for size in 0.1, 100:
+            worker.parameters = each_move_once(AS_IF_HARD, size)
+            improve_from(worker, highest_rates(worker.problem, QUICK), seed=0)
 
     truthful_search(move_about, factory(seed), AS_IF_HARD)

@@ -5,7 +5,7 @@ from dataclasses import replace
 import pytest
 
 from mss_xl import Component, Machine, Maintenance, Product, Route, read_workbook
-from mss_xl.planning.solver import solve
+from mss_xl.planning import solve
 from tests.analysis import plants
 from tests.factories.checker import Audit
 

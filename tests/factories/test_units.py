@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 from mss_xl import Product, read_workbook
-from mss_xl.planning.solver import solve
+from mss_xl.planning import solve
 from tests.analysis import plants
 from tests.factories.enumeration import cheapest
 from tests.factories.tiny import tiny_factory

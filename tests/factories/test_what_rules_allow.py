@@ -13,7 +13,7 @@ from mss_xl.model.rules.capacity import Rooms
 from mss_xl.model.rules.changeovers import time_to_add
 from mss_xl.model.rules.lots import LotSizes
 from mss_xl.model.runs import NONE, Runs
-from mss_xl.scheduling.dispatch import first_plan
+from mss_xl.scheduling import first_plan
 from tests.factories.tiny import varied_factory
 from tests.scheduling.factories import timed_factory
 

@@ -2,7 +2,7 @@ from dataclasses import replace
 
 import pytest
 
-from mss_xl.planning.portfolio.worker import Worker
+from mss_xl.planning import Worker
 from tests.parameters import EVERY_STAGE
 
 

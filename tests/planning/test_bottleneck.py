@@ -5,9 +5,8 @@ import pytest
 
 from mss_xl import Machine, Period, Problem, Product, Settings
 from mss_xl.model.decisions import decide
+from mss_xl.planning import Parameters, highest_rates, improve_from
 from mss_xl.planning.formulation.load_options import nearby_options
-from mss_xl.planning.heuristics.load_moves import LoadMoves
-from mss_xl.planning.rates.highest import highest_rates
 from tests import exhaustive
 
 DEMAND = [5, 2, 5, 2]
@@ -42,11 +41,12 @@ def test_the_pace_goes_to_the_stage_that_is_cheap_to_change(cheap, calendar, sea
         paced_by_a = worker.offer(decide(problem, [DEMAND], [[6, 3, 6, 3], [6] * 4, [6] * 4]))
         assert not paced_by_a.violations
         assert paced_by_a.costs.total > optimum + 20
-        moves = LoadMoves(worker, highest_rates(problem, 0), np.random.default_rng(0))
-        for _ in range(6):
-            moves.move_bottleneck(worker.best, 1)
+        improve_from(worker, highest_rates(problem, 0), seed=0)
 
-    assert searched(move_each_stage, problem)[0].best.costs.total == pytest.approx(optimum)
+    worker, _ = searched(
+        move_each_stage, problem, Parameters(last_patience=6).only("move_bottleneck")
+    )
+    assert worker.best.costs.total == pytest.approx(optimum)
 
 
 def test_a_nearby_load_never_promises_more_than_it_gives_alone():

@@ -4,13 +4,16 @@ import math
 
 import pytest
 
-from mss_xl.planning.bounds import bounding
-from mss_xl.planning.heuristics.lns import moves_for
-from mss_xl.planning.heuristics.three_phase import three_phase_method
-from mss_xl.planning.rates.highest import QUICK, highest_rates
-from mss_xl.planning.rates.periods import period_kinds
+from mss_xl.planning import (
+    QUICK,
+    highest_rates,
+    improve_from,
+    period_kinds,
+    prove,
+    three_phase_method,
+)
 from tests.exhaustive import broken_rules, cheapest
-from tests.parameters import AS_IF_LARGE
+from tests.parameters import AS_IF_LARGE, EVERY_STAGE, each_move_once
 from tests.seeds import sweep
 from tests.small_problems import small_problem
 
@@ -62,21 +65,21 @@ def assert_proven(problem, worker):
 
 @for_plants(range(45), START_LEAKED_A_BOUND)
 def test_highs_proves_the_optimum(problem, searched, settled):
-    worker, updates = searched(bounding.prove, settled(problem, solver="highs"))
+    worker, updates = searched(prove, settled(problem, solver="highs"))
     assert_truthful(problem, updates)
     assert_proven(problem, worker)
 
 
 @for_plants(range(70, 90), PRESOLVE_CUT_OFF_THE_OPTIMUM)
 def test_cbc_proves_the_optimum(problem, searched, settled):
-    worker, updates = searched(bounding.prove, settled(problem, solver="cbc"))
+    worker, updates = searched(prove, settled(problem, solver="cbc"))
     assert_truthful(problem, updates)
     assert_proven(problem, worker)
 
 
 @for_plants(range(100, 130))
 def test_the_bounds_for_large_plants_hold(problem, searched):
-    for method in (bounding.prove, three_phase_method):
+    for method in (prove, three_phase_method):
         assert_truthful(problem, searched(method, problem, AS_IF_LARGE)[1])
 
 
@@ -91,8 +94,8 @@ def test_three_phases_give_a_valid_plan_and_bound(problem, searched):
 def test_every_move_of_any_size_keeps_the_plan_valid(problem, searched):
     def move_about(worker):
         three_phase_method(worker)
-        for move in moves_for(worker, highest_rates(problem, QUICK), seed=0):
-            for size in (0.1, 100) if worker.best else ():
-                move(worker.best, size)
+        for size in 0.1, 100:
+            worker.parameters = each_move_once(EVERY_STAGE, size)
+            improve_from(worker, highest_rates(problem, QUICK), seed=0)
 
     assert_truthful(problem, searched(move_about, problem)[1])

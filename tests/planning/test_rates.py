@@ -5,11 +5,8 @@ import pytest
 
 from benchmarks.instances import instance
 from mss_xl import Machine, Period, Problem, Product, Settings
+from mss_xl.planning import Parameters, greedy_loads, highest_rates, safe_ceilings
 from mss_xl.planning.bounds.reach import rate_floors
-from mss_xl.planning.parameters import Parameters
-from mss_xl.planning.rates.greedy import greedy_loads
-from mss_xl.planning.rates.highest import highest_rates
-from mss_xl.planning.rates.safe_ceiling import safe_ceilings
 from mss_xl.plant.knapsack import Options, pack
 from tests.exhaustive import keeps_repair_limit, load_vectors, throughput
 from tests.seeds import sweep

@@ -4,7 +4,7 @@ import pytest
 
 from mss_xl import Machine, Period, Problem, Product, Settings
 from mss_xl.model.decisions import decide, sequences
-from mss_xl.planning.heuristics.rounding import rounded
+from mss_xl.planning import rounded
 
 A, B = 0, 1
 

@@ -10,13 +10,8 @@ import pytest
 from benchmarks.instances import instance
 from mss_xl import Monitor
 from mss_xl.mip.request import SolverError
-from mss_xl.planning import solver
-from mss_xl.planning.heuristics.lot_search import LotSearch
-from mss_xl.planning.heuristics.three_phase import three_phase_method
+from mss_xl.planning import LotSearch, Update, Worker, greedy_loads, solve, three_phase_method
 from mss_xl.planning.portfolio.incumbent import Incumbent, Replay
-from mss_xl.planning.portfolio.update import Update
-from mss_xl.planning.portfolio.worker import Worker
-from mss_xl.planning.rates.greedy import greedy_loads
 from mss_xl.processes import start_ahead
 from tests.exhaustive import broken_rules
 
@@ -45,7 +40,7 @@ def test_a_stop_keeps_the_best_plan_and_ends_every_solver(name, by_keyboard, set
             monitor.stop.set()
 
     monitor = Monitor(stop_once_bounded)
-    plan = solver.solve(settled(HARD, solver=name, time_limit=300, gap_target=0), monitor)
+    plan = solve(settled(HARD, solver=name, time_limit=300, gap_target=0), monitor)
     assert (plan.ended_by, plan.status) == ("request", "feasible")
     assert 0 < plan.lower_bound < plan.total_cost <= seen[0]
     _, alive = psutil.wait_procs(family, timeout=20)
@@ -56,7 +51,7 @@ def test_a_stop_keeps_the_best_plan_and_ends_every_solver(name, by_keyboard, set
 @pytest.mark.parametrize("method", ["optimize", "three-phase"])
 def test_the_shortest_time_limit_still_gives_a_valid_plan(method, settled, no_process_left):
     problem = instance(0, 5, 5, tight=True)
-    plan = solver.solve(settled(problem, method=method, time_limit=1e-3))
+    plan = solve(settled(problem, method=method, time_limit=1e-3))
     assert (plan.ended_by, plan.status) == ("time limit", "feasible")
     assert not broken_rules(problem, plan.schedule.lots, plan.schedule.loads)
 
@@ -64,7 +59,7 @@ def test_the_shortest_time_limit_still_gives_a_valid_plan(method, settled, no_pr
 @pytest.mark.slow
 def test_a_stop_on_the_gap_target_gives_one_plan_on_any_number_of_cores(settled, no_process_left):
     problem = settled(instance(0, 5, 5, tight=True), gap_target=1e-3, time_limit=300)
-    first, *others = (solver.solve(problem, threads=cores) for cores in (1, 2, 3))
+    first, *others = (solve(problem, threads=cores) for cores in (1, 2, 3))
     assert (first.ended_by, first.status) == ("gap target", "optimal")
     assert first.schedule.beats(first.three_phase)
     for plan in others:
@@ -74,8 +69,8 @@ def test_a_stop_on_the_gap_target_gives_one_plan_on_any_number_of_cores(settled,
 
 
 def test_a_worker_started_ahead_does_the_next_solve(settled, no_process_left):
-    start_ahead("mss_xl.planning.portfolio.pool")
-    plan = solver.solve(settled(instance(0, 5, 5, tight=True), method="three-phase"))
+    start_ahead("mss_xl.planning")
+    plan = solve(settled(instance(0, 5, 5, tight=True), method="three-phase"))
     assert plan.lower_bound > 0
 
 
@@ -84,7 +79,7 @@ def test_the_temporary_folder_may_have_spaces_and_accents(tmp_path, monkeypatch,
     folder.mkdir()
     monkeypatch.setattr(tempfile, "tempdir", str(folder))
     problem = instance(0, 5, 5, tight=True)
-    plan = solver.solve(settled(problem, method="three-phase", solver="cbc", time_limit=300))
+    plan = solve(settled(problem, method="three-phase", solver="cbc", time_limit=300))
     assert plan.lower_bound > 0
     assert not plan.warnings
     assert not list(folder.iterdir())
@@ -137,7 +132,7 @@ def test_news_counts_in_order_of_effort_whatever_order_it_arrives_in(schedules):
 @pytest.mark.parametrize("name", ["cbc", "highs"])
 def test_a_solve_with_a_vast_time_limit_ends_once_it_is_proven(name, settled):
     problem = settled(instance(0, 1, 2, tight=False), solver=name, time_limit=1e11)
-    plan = solver.solve(problem, threads=2)
+    plan = solve(problem, threads=2)
     assert (plan.ended_by, plan.status, plan.warnings) == ("gap target", "optimal", [])
 
 
@@ -150,7 +145,7 @@ def test_a_solve_whose_workers_are_all_killed_keeps_its_first_plan(settled, no_p
                 worker.kill()
 
     problem = settled(instance(0, 5, 5, tight=True), time_limit=300)
-    plan = solver.solve(problem, Monitor(kill_the_workers))
+    plan = solve(problem, Monitor(kill_the_workers))
     assert not broken_rules(problem, plan.schedule.lots, plan.schedule.loads)
     assert plan.status == "feasible"
     assert "broke down" in plan.warnings[0].message

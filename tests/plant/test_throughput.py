@@ -99,7 +99,6 @@ def test_a_long_stage_of_decimal_loads_matches_the_binomial_law():
     assert stage.at_least(5.9) == pytest.approx(61 * 0.5**60, rel=1e-9, abs=0)
 
 
-def test_too_many_states_are_refused(monkeypatch):
-    monkeypatch.setattr(throughput, "MAX_STATES", 100)
+def test_too_many_states_are_refused():
     with pytest.raises(throughput.TooManyStatesError):
-        throughput.stage_distribution(2.0 ** np.arange(8), np.full(8, 0.5))
+        throughput.stage_distribution(2.0 ** np.arange(21), np.full(21, 0.5))

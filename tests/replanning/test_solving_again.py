@@ -24,10 +24,8 @@ from mss_xl.model.decisions import decide
 from mss_xl.model.deliveries import deliveries
 from mss_xl.model.evaluate import evaluate
 from mss_xl.model.named import carried_over, named
-from mss_xl.planning.heuristics.rounding import rounded
-from mss_xl.planning.parameters import DEFAULTS
-from mss_xl.scheduling.dispatch import dispatched, first_plan
-from mss_xl.scheduling.search import improved
+from mss_xl.planning import DEFAULTS, rounded
+from mss_xl.scheduling import dispatched, first_plan, improved
 from mss_xl.workbook.replanning.changes_sheet import changes_text
 from tests.analysis.plants import as_plan
 from tests.scheduling.factories import timed_factory

@@ -7,7 +7,7 @@ import pytest
 from mss_xl import Component, Machine, Problem, Product, Route, Settings
 from mss_xl.model.decisions import decide
 from mss_xl.model.runs import Runs
-from mss_xl.scheduling.dispatch import first_plan, in_order, runnable
+from mss_xl.scheduling import first_plan, in_order, runnable
 from tests.scheduling.factories import timed_factory, weeks
 
 

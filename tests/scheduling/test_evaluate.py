@@ -13,8 +13,8 @@ from mss_xl.model.deliveries import NEVER
 from mss_xl.model.evaluate import evaluate
 from mss_xl.model.orders import UNNAMED
 from mss_xl.model.runs import Runs
-from mss_xl.planning.heuristics.rounding import rounded
-from mss_xl.scheduling.dispatch import dispatched
+from mss_xl.planning import rounded
+from mss_xl.scheduling import dispatched
 from tests.scheduling.checker import TimedAudit
 from tests.scheduling.factories import timed_factory
 from tests.small_problems import Dice

@@ -6,10 +6,9 @@ import pytest
 
 from mss_xl import Plan, release
 from mss_xl.model.evaluate import evaluate
-from mss_xl.planning.heuristics.construction import quick_plans
-from mss_xl.planning.rates.greedy import greedy_loads
+from mss_xl.planning import greedy_loads, quick_plans
 from mss_xl.processes import WorkerProcess
-from mss_xl.scheduling.dispatch import first_plan
+from mss_xl.scheduling import first_plan
 from mss_xl.timing.worklist import timed, worklist_of
 from tests.scheduling.checker import TimedAudit
 from tests.scheduling.factories import timed_factory

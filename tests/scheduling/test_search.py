@@ -19,12 +19,10 @@ from mss_xl import (
     Route,
     Settings,
     Shift,
+    scheduling,
 )
-from mss_xl.planning.heuristics.construction import quick_plans
-from mss_xl.planning.parameters import DEFAULTS
-from mss_xl.planning.rates.greedy import greedy_loads
-from mss_xl.scheduling import solver
-from mss_xl.scheduling.search import improved
+from mss_xl.planning import DEFAULTS, greedy_loads, quick_plans
+from mss_xl.scheduling import improved
 from tests.scheduling.checker import TimedAudit
 from tests.scheduling.enumeration import best_plan
 from tests.scheduling.factories import MONDAY, WEEKDAYS, timed_factory, tiny_timed_factory, weeks
@@ -74,7 +72,7 @@ def test_no_bound_is_above_the_best_sequence(seed, method):
     bounds = []
     monitor = mss_xl.Monitor(lambda progress: bounds.append(progress.lower_bound or 0))
     if best := best_plan(problem):
-        plan = solver.solve(problem, monitor, parameters=HASTY)
+        plan = scheduling.solve(problem, monitor, parameters=HASTY)
         if plan.schedule.shortfall >= best.shortfall:
             assert plan.lower_bound <= best.cost + 1e-6
         assert plan.schedule.shortfall <= best.shortfall or not plan.least_shortfall
@@ -86,7 +84,7 @@ def test_no_bound_is_above_the_best_sequence(seed, method):
 def test_every_plan_of_every_method_can_be_run(seed, method):
     problem = timed_factory(seed)
     problem = replace(problem, settings=replace(problem.settings, method=method, time_limit=20))
-    plan = solver.solve(problem, parameters=HASTY)
+    plan = scheduling.solve(problem, parameters=HASTY)
     audit = TimedAudit(problem, plan.to_dict())
     assert not audit.broken
     assert plan.lower_bound <= plan.total_cost == pytest.approx(audit.cost)
@@ -186,9 +184,9 @@ def test_without_a_backorder_cost_an_order_is_still_kept_on_time():
 
 def test_a_solve_is_no_worse_than_the_plan_that_it_starts_from():
     problem = timed_factory(3)
-    good = solver.solve(problem, parameters=HASTY).schedule
+    good = scheduling.solve(problem, parameters=HASTY).schedule
     hurried = replace(problem, settings=replace(problem.settings, time_limit=1e-3))
-    assert not good.beats(solver.solve(hurried, initial=good.decisions).schedule)
+    assert not good.beats(scheduling.solve(hurried, initial=good.decisions).schedule)
 
 
 @pytest.mark.slow

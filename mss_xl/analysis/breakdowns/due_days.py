@@ -11,7 +11,7 @@ from mss_xl.analysis.breakdowns.objective import Trial
 from mss_xl.mip.program import ZERO, Columns, Term, every
 from mss_xl.model.quantities import Flags, Indices, ranges, ratio
 from mss_xl.model.runs import NONE
-from mss_xl.planning.formulation.lot_sizing import LotModel
+from mss_xl.planning import LotModel
 from mss_xl.plant.failure import Floats
 
 Cover = list[tuple[Floats, Columns, Floats]]

@@ -14,10 +14,7 @@ from mss_xl.analysis.simulation.forecast import EFFORT_PER_SECOND, FEWEST_REPLAY
 from mss_xl.analysis.simulation.sampling import Purpose, Sampler, playing_effort
 from mss_xl.model.outlook import can_fail, on_time_targets
 from mss_xl.model.schedule import Schedule
-from mss_xl.planning import driver
-from mss_xl.planning.parameters import Pace
-from mss_xl.planning.portfolio.update import Update
-from mss_xl.planning.portfolio.worker import Worker
+from mss_xl.planning import Pace, Update, Worker, driver
 
 
 class Round(NamedTuple):

@@ -16,13 +16,16 @@ from mss_xl.model.quantities import Flags, ceil_to
 from mss_xl.model.rules.loads import ChosenLoads, LoadOptions, spare_repair
 from mss_xl.model.runs import Runs
 from mss_xl.model.schedule import Schedule, shortfall_tolerance
-from mss_xl.planning.bounds.cuts import Cuts
-from mss_xl.planning.formulation.load_options import group_options
-from mss_xl.planning.formulation.lot_sizing import LotModel
-from mss_xl.planning.formulation.patterns import pattern_of, pattern_owners
-from mss_xl.planning.heuristics.rounding import rounded
-from mss_xl.planning.portfolio.worker import Worker
-from mss_xl.planning.rates.greedy import greedy_loads
+from mss_xl.planning import (
+    Cuts,
+    LotModel,
+    Worker,
+    greedy_loads,
+    group_options,
+    pattern_of,
+    pattern_owners,
+    rounded,
+)
 from mss_xl.plant.failure import Floats
 from mss_xl.plant.response import Response
 

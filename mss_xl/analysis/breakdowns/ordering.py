@@ -13,7 +13,7 @@ from mss_xl.model.quantities import ratio
 from mss_xl.model.rules.changeovers import detours
 from mss_xl.model.runs import NONE, Runs
 from mss_xl.model.schedule import Schedule
-from mss_xl.scheduling.dispatch import dispatched
+from mss_xl.scheduling import dispatched
 from mss_xl.timing.worklist import timed, worklist_of
 
 Row = list[float]

@@ -11,9 +11,8 @@ from mss_xl.model.findings import Finding, InputError
 from mss_xl.model.monitor import Monitor, Progress
 from mss_xl.model.plan import Ending, Plan
 from mss_xl.model.schedule import shortfall_tolerance
-from mss_xl.planning.portfolio.pool import Pool
-from mss_xl.planning.portfolio.update import Update
-from mss_xl.planning.solver import REPORT_EVERY, core_count
+from mss_xl.planning import REPORT_EVERY, Pool, Update
+from mss_xl.processes import core_count
 
 MOST_WORKERS = 4
 

@@ -17,7 +17,7 @@ from mss_xl.analysis.simulation.sampling import plays_runs, spare_overtime
 from mss_xl.mip.program import ZERO, Columns, Term, every, shifted
 from mss_xl.model.problem import Problem
 from mss_xl.model.quantities import Indices, ratio, sum_by
-from mss_xl.planning.formulation.lot_sizing import LotModel
+from mss_xl.planning import LotModel
 from mss_xl.plant.failure import Floats
 
 MOST_PATHS = 3000

@@ -12,17 +12,19 @@ from mss_xl.model.evaluate import evaluate
 from mss_xl.model.findings import InputError
 from mss_xl.model.problem import Problem
 from mss_xl.model.schedule import Schedule, shortfall_tolerance
-from mss_xl.planning.formulation.patterns import pattern_of
-from mss_xl.planning.heuristics.lns import improve_from, improve_lots
-from mss_xl.planning.heuristics.lot_search import LotSearch
-from mss_xl.planning.heuristics.repair import fit_lots
-from mss_xl.planning.portfolio.update import Update
-from mss_xl.planning.portfolio.worker import Worker
-from mss_xl.planning.rates.highest import highest_rates
-from mss_xl.planning.solver import MOST_WORKERS
+from mss_xl.planning import (
+    MOST_WORKERS,
+    LotSearch,
+    Update,
+    Worker,
+    fit_lots,
+    highest_rates,
+    improve_from,
+    improve_lots,
+    pattern_of,
+)
 from mss_xl.plant.failure import Floats
-from mss_xl.scheduling.search import improved
-from mss_xl.scheduling.solver import searches_runs
+from mss_xl.scheduling import improved, searches_runs
 
 WITHIN_REACH = 0.3
 """The share of a gap that a longer search is taken to close."""

@@ -19,7 +19,7 @@ from mss_xl.analysis.obligations import obligations, obliged_products
 from mss_xl.analysis.wording import MOST_LISTED, cited, listed
 from mss_xl.model.findings import Finding, Place
 from mss_xl.model.problem import Problem
-from mss_xl.planning.rates.safe_ceiling import safe_ceilings
+from mss_xl.planning import safe_ceilings
 
 _ROUGH_CUT = Edit("settings", "rough_cut", (), False, True)
 

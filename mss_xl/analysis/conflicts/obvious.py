@@ -12,8 +12,7 @@ from mss_xl.model.problem import Problem
 from mss_xl.model.quantities import slack
 from mss_xl.model.ranges import show
 from mss_xl.model.validation.factory import cell
-from mss_xl.planning.rates.periods import period_kinds
-from mss_xl.planning.rates.safe_ceiling import safe_ceilings
+from mss_xl.planning import period_kinds, safe_ceilings
 from mss_xl.plant.failure import Floats
 
 

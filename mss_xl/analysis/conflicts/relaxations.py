@@ -15,7 +15,7 @@ from mss_xl.analysis.wording import rounded_up
 from mss_xl.model.factory import Route
 from mss_xl.model.problem import Problem
 from mss_xl.model.product import Product
-from mss_xl.planning.rates.periods import period_kinds
+from mss_xl.planning import period_kinds
 from mss_xl.plant.failure import Floats
 
 

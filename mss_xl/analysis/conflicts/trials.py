@@ -12,15 +12,17 @@ from mss_xl.model.decisions import Decisions, decide
 from mss_xl.model.evaluate import evaluate
 from mss_xl.model.monitor import Monitor, Progress
 from mss_xl.model.problem import Problem
-from mss_xl.planning.bounds.proofs import prove_shortfall
-from mss_xl.planning.heuristics.lot_search import LotSearch
-from mss_xl.planning.portfolio.worker import Worker
-from mss_xl.planning.rates.greedy import greedy_loads
-from mss_xl.planning.rates.highest import HighestRates, highest_rates
-from mss_xl.planning.rates.safe_ceiling import safe_ceilings
+from mss_xl.planning import (
+    HighestRates,
+    LotSearch,
+    Worker,
+    greedy_loads,
+    highest_rates,
+    prove_shortfall,
+    safe_ceilings,
+)
 from mss_xl.plant.failure import Floats
-from mss_xl.scheduling.dispatch import dispatched
-from mss_xl.scheduling.search import improved
+from mss_xl.scheduling import dispatched, improved
 
 Item = TypeVar("Item")
 

@@ -16,10 +16,7 @@ from mss_xl.model.product import Product
 from mss_xl.model.rules.changeovers import time_to_add
 from mss_xl.model.rules.timing import least_durations
 from mss_xl.model.schedule import Schedule
-from mss_xl.planning.rates.greedy import greedy_loads
-from mss_xl.planning.rates.highest import highest_rates
-from mss_xl.planning.rates.periods import period_kinds
-from mss_xl.planning.rates.safe_ceiling import safe_ceilings
+from mss_xl.planning import greedy_loads, highest_rates, period_kinds, safe_ceilings
 from mss_xl.plant.failure import Floats
 
 NEGLIGIBLE = 0.01

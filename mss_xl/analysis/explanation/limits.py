@@ -10,7 +10,7 @@ import numpy as np
 from mss_xl.analysis.explanation.headroom import Headroom, closed_days
 from mss_xl.model.problem import Period, Problem
 from mss_xl.model.quantities import Flags, ratio
-from mss_xl.planning.rates.greedy import greedy_loads
+from mss_xl.planning import greedy_loads
 from mss_xl.plant.failure import Floats
 from mss_xl.plant.plant import Plant
 from mss_xl.plant.throughput import Stage, slowest_of, stage_distribution

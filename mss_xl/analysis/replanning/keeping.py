@@ -14,7 +14,7 @@ from mss_xl.model.outlook import missed_targets
 from mss_xl.model.plan import Plan
 from mss_xl.model.problem import Problem
 from mss_xl.model.schedule import Schedule, shortfall_tolerance
-from mss_xl.scheduling.dispatch import dispatched
+from mss_xl.scheduling import dispatched
 
 WORTH_A_NEW_PLAN = 0.005
 """Of the cost that a plan can influence: what a new plan for unchanged input must save."""

@@ -9,6 +9,7 @@ from typing import Any
 
 import numpy as np
 
+from mss_xl import scheduling
 from mss_xl.analysis.planner import prepared, solve
 from mss_xl.analysis.replanning.new_order import (
     Due,
@@ -36,8 +37,7 @@ from mss_xl.model.ranges import POSITIVE
 from mss_xl.model.schedule import Schedule, shortfall_tolerance
 from mss_xl.model.validation.factory import Names
 from mss_xl.model.validation.values import is_number
-from mss_xl.scheduling import solver
-from mss_xl.scheduling.search import improved
+from mss_xl.scheduling import improved
 
 BASE_SHARE, OFFER_SHARE, LAST_SHARE = 0.35, 0.04, 0.06
 """Of the Time limit: for a plan without the order, for each figure of an offer, and for the end."""
@@ -270,7 +270,7 @@ class _Search:
         if not annealer():
             short = replace(problem, settings=replace(problem.settings, time_limit=seconds))
             with suppress(NoPlanError):
-                return solver.solve(
+                return scheduling.solve(
                     short, Monitor(stop=self._monitor.stop), initial=start
                 ).timed.decisions
         return improved(problem, start, seconds, self._monitor.stop).decisions

@@ -14,7 +14,7 @@ from mss_xl.model.plan import Plan
 from mss_xl.model.plan_rows import PlanRow
 from mss_xl.model.problem import Problem
 from mss_xl.model.schedule import Schedule
-from mss_xl.scheduling.dispatch import dispatched
+from mss_xl.scheduling import dispatched
 
 Earlier = Plan | Sequence[PlanRow] | None
 """A plan to start from, as it is or by names."""

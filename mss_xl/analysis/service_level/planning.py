@@ -25,8 +25,7 @@ from mss_xl.model.plan import Ending, Plan
 from mss_xl.model.problem import Problem
 from mss_xl.model.quantities import Flags
 from mss_xl.model.schedule import Schedule
-from mss_xl.planning.rates.greedy import greedy_loads
-from mss_xl.planning.solver import ProvenInfeasibleError
+from mss_xl.planning import ProvenInfeasibleError, greedy_loads
 from mss_xl.plant.failure import Floats
 
 Solve = Callable[[Problem, Monitor], Plan]

@@ -7,7 +7,6 @@ from numbers import Integral
 
 import numpy as np
 
-from mss_xl.analysis.parallel import core_count
 from mss_xl.analysis.simulation.player import Player
 from mss_xl.analysis.simulation.result import Simulation
 from mss_xl.analysis.simulation.sampling import LineOutput, Purpose, Sampler
@@ -17,6 +16,7 @@ from mss_xl.model.monitor import Monitor, Progress
 from mss_xl.model.plan import Plan
 from mss_xl.model.problem import Problem
 from mss_xl.model.schedule import Schedule
+from mss_xl.processes import core_count
 
 USUAL_REPLAYS = 10_000
 FEWEST_REPLAYS = 2

@@ -68,7 +68,7 @@ def converse(folder: Folder, monitor: Monitor) -> None:
 
     # A solver process and these modules load while the macros send the cells.
     if task == "solve":
-        start_ahead("mss_xl.planning.portfolio.pool")
+        start_ahead("mss_xl.planning")
     from mss_xl.excel.actions import ACTIONS
     from mss_xl.excel.bridge.job import final_answer
 

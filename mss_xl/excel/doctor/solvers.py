@@ -12,7 +12,7 @@ from mss_xl.model.evaluate import evaluate
 from mss_xl.model.problem import Period, Problem
 from mss_xl.model.product import Product
 from mss_xl.model.settings import Settings, SolverName
-from mss_xl.planning.solver import solve
+from mss_xl.planning import solve
 from mss_xl.plant.machine import Machine
 from mss_xl.timing.worklist import timed, worklist_of
 

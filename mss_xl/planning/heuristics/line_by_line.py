@@ -8,9 +8,14 @@ from mss_xl.model.decisions import Decisions
 from mss_xl.model.evaluate import evaluate
 from mss_xl.model.problem import Problem
 from mss_xl.model.schedule import Schedule
-from mss_xl.planning.beam.estimate import Estimate, Prices
-from mss_xl.planning.beam.line import LineInPlan, components_of, own_routes
-from mss_xl.planning.beam.search import beam_search
+from mss_xl.planning.beam import (
+    Estimate,
+    LineInPlan,
+    Prices,
+    beam_search,
+    components_of,
+    own_routes,
+)
 from mss_xl.planning.bounds.cuts import Cuts
 from mss_xl.planning.formulation.lot_sizing import LotModel
 from mss_xl.planning.formulation.patterns import pattern_of, pattern_owners

@@ -23,7 +23,7 @@ LATER_SEEDS = 98
 """Added to a seed: a second search with the first one's seed would try the same parts again."""
 
 
-def moves_for(worker: Worker, highest: HighestRates, seed: int) -> list[Move]:
+def _moves_for(worker: Worker, highest: HighestRates, seed: int) -> list[Move]:
     """The moves that suit the worker's problem, apart from annealing."""
     problem, random = worker.problem, np.random.default_rng(seed)
     if len(highest.ceilings) == 1:  # a relaxed solution must be within reach of real loads
@@ -34,7 +34,7 @@ def moves_for(worker: Worker, highest: HighestRates, seed: int) -> list[Move]:
 
 def improve_from(worker: Worker, highest: HighestRates, seed: int) -> None:
     """Improve lots and loads until the time is up."""
-    moves = moves_for(worker, highest, seed)
+    moves = _moves_for(worker, highest, seed)
     if can_anneal(worker):
         moves += Reheating(worker, np.random.default_rng([seed, 1])).moves()
     _search(worker, moves, math.inf, worker.parameters.last_patience)
@@ -43,7 +43,7 @@ def improve_from(worker: Worker, highest: HighestRates, seed: int) -> None:
 def improve_briefly(worker: Worker, highest: HighestRates, seed: int, effort: float) -> None:
     """Improve for so much effort, or until it stalls. Annealing is slow to load, and left out."""
     improve_lines(worker, np.random.default_rng(seed), effort / 2)
-    _search(worker, moves_for(worker, highest, seed), effort, worker.parameters.patience)
+    _search(worker, _moves_for(worker, highest, seed), effort, worker.parameters.patience)
 
 
 def improve_lots(worker: Worker, effort: float) -> None:
@@ -53,7 +53,7 @@ def improve_lots(worker: Worker, effort: float) -> None:
     _search(worker, moves, effort, worker.parameters.patience)
 
 
-def name_of(move: Move) -> str:
+def _name_of(move: Move) -> str:
     """The name that `Parameters.left_out` knows a move by."""
     return getattr(move, "func", move).__name__
 
@@ -94,7 +94,7 @@ def _search(worker: Worker, moves: list[Move], effort: float, patience: float) -
         return worker.best, was_easy
 
     parameters = worker.parameters
-    operators = [partial(operator, move) for move in moves if parameters.uses(name_of(move))]
+    operators = [partial(operator, move) for move in moves if parameters.uses(_name_of(move))]
     pace = parameters.pace_on_hard_lots if worker.has_hard_lots else parameters.pace
     if worker.best:
         objective = _PlannedCost(worker, worker.effort + effort, patience)

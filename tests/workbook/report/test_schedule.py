@@ -29,7 +29,7 @@ from mss_xl.model.decisions import decide, decide_runs
 from mss_xl.model.evaluate import evaluate
 from mss_xl.model.outlook import Outlook
 from mss_xl.model.runs import Runs
-from mss_xl.scheduling.dispatch import dispatched
+from mss_xl.scheduling import dispatched
 from mss_xl.workbook.drawing import serial_of
 from mss_xl.workbook.report import stored, theme
 from mss_xl.workbook.report.placing import placed
