@@ -25,6 +25,8 @@ class Problem(Inputs):
 
     has_cheapest_setups: bool = field(default=False, kw_only=True, repr=False)
     """Whether each setup takes what the cheapest changeover into it takes, as in `totals`."""
+    default_replanning_cost: float = field(default=0.0, kw_only=True, repr=False)
+    """The figure that a solve has chosen, for where the settings have none."""
 
     @property
     def as_stated(self) -> "Problem":
@@ -65,12 +67,12 @@ class Problem(Inputs):
 
     @cached_property
     def stability(self) -> Stability:
-        return Stability(self, self.routing)
+        return Stability(self, self.routing, self.default_replanning_cost)
 
     @cached_property
     def released_dates(self) -> ReleasedDates:
         book, clock = self.order_book, self.capacity.clock
-        return ReleasedDates(self, self.arrays, book, clock, self.stability.is_released)
+        return ReleasedDates(self, self.arrays, book, clock, self.stability)
 
     @cached_property
     def totals(self) -> "Problem":

@@ -10,7 +10,7 @@ from mss_xl.model.clock import DAY, Clock, day_of
 from mss_xl.model.inputs import Inputs
 from mss_xl.model.orders import Dated, OrderBook, OrderKey
 from mss_xl.model.plan_rows import PlanRow, moment_of
-from mss_xl.model.quantities import Flags
+from mss_xl.model.stability import Stability
 from mss_xl.plant.failure import Floats
 
 DaysLate = dict[OrderKey, float]
@@ -50,11 +50,10 @@ class ReleasedDates:
     """
 
     def __init__(
-        self, inputs: Inputs, data: Arrays, book: OrderBook, clock: Clock, is_released: Flags
+        self, inputs: Inputs, data: Arrays, book: OrderBook, clock: Clock, stability: Stability
     ) -> None:
-        """`is_released` is by period. Without a Delay cost, nothing is asked of a plan."""
-        self.delay_cost = inputs.settings.delay_cost or 0.0
-        is_priced = is_released & bool(self.delay_cost)
+        """Without a Delay cost, nothing is asked of a plan."""
+        is_priced = stability.is_released & bool(stability.delay_cost)
         self.most_lost = np.where(is_priced, given_up_in(inputs.released, inputs), np.inf)
         """By product and period."""
         self.ready = book.due.only(np.zeros(0, dtype=int))

@@ -14,6 +14,11 @@ from mss_xl.plant.failure import Floats
 
 SAME_LOT = 1e-6
 """Lots that differ by less than this share are the same."""
+DELAY_IN_LOTS = 30
+"""The default Delay cost, in default Replanning costs: few savings are worth a broken promise."""
+LAST_SHARES, FIRM_PERIODS = (1 / 2, 1 / 4, 1 / 8), 2
+"""Of the default Replanning cost: what a change pays in the last released periods, once demand
+follows them. Their lots were sized without it. The first periods always pay in full."""
 
 
 class Stability:
@@ -22,9 +27,11 @@ class Stability:
     Rows are routes unless it says otherwise, and columns are periods.
     """
 
-    def __init__(self, inputs: Inputs, routing: Routing) -> None:
+    def __init__(self, inputs: Inputs, routing: Routing, default_cost: float) -> None:
         self._inputs, shape = inputs, routing.fixed_lot.shape
-        self.replanning_cost = inputs.settings.replanning_cost or 0.0
+        lot, delay = inputs.settings.replanning_cost, inputs.settings.delay_cost
+        self.replanning_cost = default_cost if lot is None else lot
+        self.delay_cost = DELAY_IN_LOTS * default_cost * (lot is None) if delay is None else delay
         self.released = np.full(shape, np.nan)
         """NaN in the periods beyond the released ones."""
         self.locked = np.zeros(shape)
@@ -36,6 +43,10 @@ class Stability:
         self.locked_rows: list[Placed] = []
         if inputs.released:
             self._add_rows(routing, Numbering(inputs, routing))
+        self.change_prices = np.full(shape[1], float(self.replanning_cost))
+        """By period: what a changed lot must save."""
+        if lot is None and self.applies:
+            self._ease_last_periods()
 
     @property
     def is_released(self) -> Flags:
@@ -53,6 +64,12 @@ class Stability:
     def missing(self, lots: Floats) -> Floats:
         """What each lot lacks of the locked quantity."""
         return np.where(lots < self.locked * (1 - SAME_LOT), self.locked - lots, 0.0)
+
+    def _ease_last_periods(self) -> None:
+        end = int(self.is_released.sum())
+        if self._inputs.by_period(p.demand for p in self._inputs.products)[:, end:].any():
+            first = max(end - len(LAST_SHARES), FIRM_PERIODS)
+            self.change_prices[first:end] *= LAST_SHARES[len(LAST_SHARES) - (end - first) :]
 
     def _add_rows(self, routing: Routing, numbering: Numbering) -> None:
         rows = self._inputs.released

@@ -6,6 +6,7 @@ The layers above, and the tests of a search, use only these names.
 from mss_xl.planning.bounds.bounding import prove
 from mss_xl.planning.bounds.cuts import Cuts
 from mss_xl.planning.bounds.proofs import prove_shortfall
+from mss_xl.planning.driver import Operator, adaptive_search
 from mss_xl.planning.formulation.load_options import group_options
 from mss_xl.planning.formulation.lot_sizing import LotModel
 from mss_xl.planning.formulation.patterns import pattern_of, pattern_owners
@@ -40,6 +41,7 @@ __all__ = [
     "LoadDescent",
     "LotModel",
     "LotSearch",
+    "Operator",
     "Pace",
     "Parameters",
     "Pool",
@@ -48,6 +50,7 @@ __all__ = [
     "Search",
     "Update",
     "Worker",
+    "adaptive_search",
     "by_flexibility",
     "fit_lots",
     "greedy_loads",

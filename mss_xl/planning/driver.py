@@ -48,7 +48,7 @@ class _Record(Generic[Plan]):
         return self.gain / self.effort if self.effort else 0.0
 
 
-def search(
+def adaptive_search(
     objective: Objective[Plan], plan: Plan, operators: Sequence[Operator[Plan]], pace: Pace
 ) -> Plan:
     """Improve a plan. Every operator gets a share of the effort, and those that pay get more."""

@@ -15,11 +15,12 @@ from mss_xl.planning import (
     DEFAULTS,
     Cooling,
     LoadDescent,
+    Operator,
     Parameters,
     Update,
     Worker,
+    adaptive_search,
     by_flexibility,
-    driver,
     highest_rates,
     prove,
     run_count,
@@ -53,7 +54,7 @@ def improve_runs(
     if proves and worker.best and problem.changeovers and problem.is_timed:
         _price_rough_cut(worker, worker.best)
     if annealer():
-        driver.search(search, plan, search.operators(first), worker.parameters.pace)
+        adaptive_search(search, plan, search.operators(first), worker.parameters.pace)
 
 
 def improved(
@@ -118,9 +119,9 @@ class _RunSearch:
             self._worker.cut_short()
         return not (is_stale or is_late)
 
-    def operators(self, first: Schedule) -> list[driver.Operator[Schedule]]:
+    def operators(self, first: Schedule) -> list[Operator[Schedule]]:
         # Few changes lead from a released plan to the best one, but the first can be wrong.
-        operators: list[driver.Operator[Schedule]] = []
+        operators: list[Operator[Schedule]] = []
         operators += [partial(self._restart, first)] * 2 * self._problem.stability.applies
         operators += [partial(self._reheat, heat) for heat in self._heats]
         return operators + [self._change_loads] * bool(self._problem.arrays.adjustable)

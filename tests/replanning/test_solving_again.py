@@ -115,6 +115,29 @@ def test_a_changed_lot_must_save_the_replanning_cost(replanning_cost, expected):
 
 
 @pytest.mark.parametrize(
+    ("released", "typed", "expected"),
+    [
+        (3, None, [10, 10, 20, 0]),
+        (3, 15, [10] * 4),
+        (2, None, [10, 10, 20, 0]),
+        (4, None, [10] * 4),
+    ],
+)
+def test_the_last_released_lot_grows_for_a_new_period_unless_the_cost_is_typed(
+    released, typed, expected
+):
+    """Joining two lots saves 5: less than the 15 that a lot costs, but over an eighth of it."""
+    chair = Product("Chair", [10] * 4, setup_cost=15, holding_cost=1, backorder_cost=50)
+    weeks, settings = [*WEEKS, Period("W4")], Settings(period_length=40, replanning_cost=typed)
+    problem = Problem([Machine("Bench")], [chair], weeks, settings)
+    rows = mss_xl.release(plan_of(problem, [[10] * 4]))
+    rows = [row for row in rows if row.period <= f"W{released}"]
+    plan = mss_xl.solve(replace(problem, released=rows))
+    assert lots(plan) == expected
+    assert ("Lots from W3 on change" in changes_text(plan, None)) == (released == 3 and not typed)
+
+
+@pytest.mark.parametrize(
     ("settings", "expected"),
     [
         ({}, [12, 10, 10]),

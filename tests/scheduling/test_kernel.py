@@ -29,10 +29,12 @@ def passed_plans(annealing, seed, moves=300, factory=timed_factory):
 
 
 def beside_a_released_plan(seed):
-    problem = timed_factory(seed)
+    problem = timed_factory(seed, periods=4) if seed % 2 else timed_factory(seed)
     rows = release(Plan.of(problem, first_plan(problem)))
-    settings = replace(problem.settings, replanning_cost=0.37, delay_cost=1.9)
-    return replace(problem, settings=settings, released=rows)
+    if seed % 2:  # the last period is new, so a change just before it pays less
+        rows = [row for row in rows if row.period != problem.periods[-1].name]
+    settings = replace(problem.settings, delay_cost=1.9)
+    return replace(problem, settings=settings, released=rows, default_replanning_cost=0.37)
 
 
 @pytest.mark.parametrize("factory", [timed_factory, beside_a_released_plan])

@@ -14,7 +14,7 @@ from mss_xl.analysis.simulation.forecast import EFFORT_PER_SECOND, FEWEST_REPLAY
 from mss_xl.analysis.simulation.sampling import Purpose, Sampler, playing_effort
 from mss_xl.model.outlook import can_fail, on_time_targets
 from mss_xl.model.schedule import Schedule
-from mss_xl.planning import Pace, Update, Worker, driver
+from mss_xl.planning import Pace, Update, Worker, adaptive_search
 
 
 class Round(NamedTuple):
@@ -165,7 +165,7 @@ class _LocalSearch:
         spread = float(start.replays.cost.std())
         objective = _ExpectedCost(self._worker, self._moves, patience, spread, self.consider)
         operators = [partial(operator, move) for move in self._moves.suitable()]
-        return driver.search(objective, start, operators, pace).schedule
+        return adaptive_search(objective, start, operators, pace).schedule
 
     def _keep(self, best: Trial) -> None:
         self.best, cost = best, float(best.replays.cost.mean())

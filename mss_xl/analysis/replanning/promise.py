@@ -254,7 +254,7 @@ class _Search:
             found = self._searched(problem, start.decisions, seconds)
             schedule = self._passed(place, found)
             # Without a Delay cost, late orders may change places whatever the date.
-            may_swap = not (schedule or problem.released_dates.delay_cost)
+            may_swap = not (schedule or problem.stability.delay_cost)
             if may_swap and pays_to_be_on_time(problem, found, self._base):
                 schedule = self._passed(place, start.decisions)
             if schedule:

@@ -24,8 +24,6 @@ REPLANNING_SHARE = 1.0
 
 In benchmarks/replanning.py, twice as much saves few changes and makes more orders late.
 """
-DELAY_IN_LOTS = 30
-"""The default Delay cost, in default Replanning costs: few savings are worth a broken promise."""
 
 
 @dataclass(frozen=True)
@@ -61,21 +59,16 @@ def starting_plan(problem: Problem, initial: Sequence[PlanRow]) -> Start | None:
 
 
 def with_replanning_cost(problem: Problem) -> Problem:
-    """The problem with a Replanning cost and a Delay cost.
-
-    Where none is stated, a changed lot must save about what a released one costs to arrange. Beside
-    a stated Replanning cost, the Delay cost is as stated too.
-    """
-    settings = problem.settings
-    if settings.replanning_cost is not None or not problem.stability.applies:
+    """Where none is stated, a changed lot must save about what a released one costs to arrange."""
+    is_known = problem.settings.replanning_cost is not None or problem.default_replanning_cost
+    if is_known or not problem.stability.applies:
         return problem
     costs = evaluate(problem, carried_over(problem, problem.released)).costs
     lots = max(int((problem.stability.released > 0).sum()), 1)
     # Where arranging costs nothing, the figure need only break ties.
     arranging = max(costs.setup + costs.holding + costs.load_change, 1e-4 * abs(costs.total))
     figure = float(f"{REPLANNING_SHARE * arranging / lots:.2g}") or 1e-6
-    delay = DELAY_IN_LOTS * figure if settings.delay_cost is None else settings.delay_cost
-    return replace(problem, settings=replace(settings, replanning_cost=figure, delay_cost=delay))
+    return replace(problem, default_replanning_cost=figure)
 
 
 def _start(

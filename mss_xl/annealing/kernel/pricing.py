@@ -24,7 +24,7 @@ def _price_lot(state: State, number: int, t: int) -> None:
     quantity, product = lot.quantity, state.products[TRIAL, route.product]
     lot.cost = lot.unit_cost * quantity + lot.order_cost * (quantity > 0)
     if lot.released >= 0 and abs(quantity - lot.released) > product.tiny:
-        lot.cost += state.sums[0].replanning_cost
+        lot.cost += lot.change_price
     off = max(lot.least - quantity, quantity - lot.most)
     if lot.is_free and quantity > 0:
         odd = quantity - round_down(quantity, route.grain)

@@ -19,8 +19,8 @@ def changes_cost(problem: Problem, decisions: Decisions, balance: Balance) -> fl
     stability = problem.stability
     if not stability.applies:
         return 0.0
-    lots = stability.replanning_cost * int(stability.changed(decisions.lots).sum())
-    return lots + problem.released_dates.delay_cost * _delays(problem, decisions, balance)
+    lots = float(stability.changed(decisions.lots).sum(axis=0) @ stability.change_prices)
+    return lots + problem.stability.delay_cost * _delays(problem, decisions, balance)
 
 
 def _delays(problem: Problem, decisions: Decisions, balance: Balance) -> int:

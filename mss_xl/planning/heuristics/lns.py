@@ -8,7 +8,7 @@ from functools import partial
 import numpy as np
 
 from mss_xl.model.schedule import Schedule
-from mss_xl.planning import driver
+from mss_xl.planning.driver import adaptive_search
 from mss_xl.planning.heuristics.fix_and_optimize import FixAndOptimize
 from mss_xl.planning.heuristics.line_by_line import improve_lines
 from mss_xl.planning.heuristics.load_moves import LoadMoves
@@ -98,4 +98,4 @@ def _search(worker: Worker, moves: list[Move], effort: float, patience: float) -
     pace = parameters.pace_on_hard_lots if worker.has_hard_lots else parameters.pace
     if worker.best:
         objective = _PlannedCost(worker, worker.effort + effort, patience)
-        driver.search(objective, worker.best, operators, pace)
+        adaptive_search(objective, worker.best, operators, pace)

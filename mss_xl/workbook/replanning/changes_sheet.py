@@ -2,6 +2,8 @@
 
 from collections.abc import Sequence
 
+import numpy as np
+
 from mss_xl.analysis.replanning.changes import Lateness, lateness_changes, released_rows
 from mss_xl.analysis.replanning.keeping import WORTH_A_NEW_PLAN
 from mss_xl.analysis.wording import counted
@@ -55,9 +57,14 @@ def _since_release(plan: Plan, where: str = "") -> str:
         words.append(f"Staying close costs {money(extra)} more than the best plan seen.")
     else:
         words.append("Staying close costs nothing against the best plan seen.")
-    lot, delay = plan.problem.stability.replanning_cost, plan.problem.released_dates.delay_cost
+    stability = plan.problem.stability
+    lot, delay = stability.replanning_cost, stability.delay_cost
     dates = f", and a later order {delay:,.10g} (Delay cost)" * bool(delay)
-    return " ".join([*words, f"A changed lot must save {lot:,.10g} (Replanning cost){dates}."])
+    words.append(f"A changed lot must save {lot:,.10g} (Replanning cost){dates}.")
+    if len(eased := np.flatnonzero(stability.change_prices < lot)):
+        first = plan.problem.periods[eased[0]].name
+        words.append(f"Lots from {first} on change more easily, as new periods now follow them.")
+    return " ".join(words)
 
 
 def changes_sheet(plan: Plan) -> ResultSheet:
