@@ -383,6 +383,7 @@ class Layout:
             last_route=routes.cumsum(),
             shop=self._item_shop[: len(routes)],
             is_component=needs.is_component,
+            level=needs.level,
             holds_back=needs.is_component & data.most_owed.any(axis=1),
             initial=data.initial_stock.clip(0),
             safety_stock=data.safety_stock,

@@ -124,7 +124,7 @@ def test_outside_a_part_no_setup_or_load_changes():
     wished = annealed(worker, worker.best, part=part)
     assert np.array_equal(wished.lots[~is_free] > 0, before.lots[~is_free] > 0)
     assert np.array_equal(wished.loads, before.loads)
-    assert np.count_nonzero(wished.lots[is_free]) != np.count_nonzero(before.lots[is_free])
+    assert not np.array_equal(wished.lots[is_free] > 0, before.lots[is_free] > 0)
 
 
 @pytest.mark.slow

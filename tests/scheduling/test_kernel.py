@@ -4,12 +4,14 @@ from dataclasses import replace
 
 import pytest
 
-from mss_xl import Plan, release
+from mss_xl import Component, Plan, Product, release
+from mss_xl.model.decisions import decide
 from mss_xl.model.evaluate import evaluate
 from mss_xl.planning import greedy_loads, quick_plans
 from mss_xl.processes import WorkerProcess
 from mss_xl.scheduling import first_plan
 from mss_xl.timing.worklist import timed, worklist_of
+from tests.analysis import plants
 from tests.scheduling.checker import TimedAudit
 from tests.scheduling.factories import timed_factory
 from tests.seeds import sweep
@@ -80,3 +82,31 @@ def test_no_index_leaves_its_table(annealing, monkeypatch):
     monkeypatch.setenv("NUMBA_DISABLE_JIT", "1")
     with WorkerProcess() as process:
         assert process.call(count_plans_without_compiling).result() == 8 * len(HEATS)
+
+
+def lots_after_making_two_tables(parts, parent):
+    from mss_xl.annealing.kernel import edits, following, pricing, state
+    from mss_xl.annealing.layout import Layout
+
+    uses = {"Top": Component("Table", "Top", 1), "Screw": Component("Table", "Screw", 4)}
+    problem = plants.factory(
+        Product("Table", (2,), backorder_cost=1),
+        *(Product(name, (0,)) for name in parts),
+        components=[*(uses[name] for name in parts), Component("Top", "Screw", 3)],
+    )
+    nothing = decide(problem, [[0], [0], [0]], [[4], [4]])
+    tables = Layout(problem, worklist_of(problem, nothing)).state
+    pricing.price_all(tables)
+    edits.give(tables, 0, 0, 2, 0, True)
+    following.follow(tables, False)
+    lots = tables.lots[state.TRIAL].quantity[:3, 0].tolist()
+    return dict(zip(["Table", *parts], lots, strict=True))
+
+
+@pytest.mark.parametrize("parts", [("Top", "Screw"), ("Screw", "Top")])
+def test_a_part_follows_a_move_through_all_of_its_parents(annealing, monkeypatch, parts):
+    """Two tables take 2 × 4 screws, and their tops 2 × 3 more."""
+    monkeypatch.setenv("NUMBA_DISABLE_JIT", "1")
+    with WorkerProcess() as process:
+        lots = process.call(lots_after_making_two_tables, parts).result()
+    assert lots == {"Table": 2, "Top": 2, "Screw": 14}

@@ -130,12 +130,25 @@ def _next_taken(state: State, product: int, t: int) -> int:
     return NONE
 
 
+@inlined
+def _highest_from(state: State, row: int) -> int:
+    """Bring to this row the touched product that is highest in the bill of materials, and give it.
+
+    So a component is seen to only when all of its parents are settled.
+    """
+    touched = state.touched[PRODUCTS]
+    for other in range(row + 1, state.sums[0].products):
+        if state.products[TRIAL, touched[other]].level < state.products[TRIAL, touched[row]].level:
+            touched[row], touched[other] = touched[other], touched[row]
+    return int(touched[row])
+
+
 @internal
 def follow(state: State, postpones: bool) -> None:
     """Keep the touched components from running short, and from being made for nothing."""
     sums, row = state.sums[0], 0
     while row < sums.products and not sums.is_spoilt:
-        number, row = state.touched[PRODUCTS, row], row + 1
+        number, row = _highest_from(state, row), row + 1
         product = state.products[TRIAL, number]
         if not product.is_component:
             continue
