@@ -29,30 +29,43 @@ DEAREST_PERIOD = 1e4
 """In setups. The price stops there on a line that can't help overrunning."""
 PRICE_STEPS = 45
 """How often in a cooling the price of time can catch up with what it is worth."""
+HASTE, RECENT = 4, 0.1
+"""How much quicker it moves while it errs to one side, and the weight of the last error in that."""
 SHARED = 0.1
 """The part of a rise that each fault brings to all places."""
 STEEPEST_DELAY = 30
 """At first, in Delay costs for a period's need that misses its released date."""
 HEAVIEST = 1e6
-MOST_PRESSURE = 30
-"""How many times its first price the shortfall may reach, where some of it can't be avoided."""
+PRICES_SETTLED = 0.5
+"""Of a cooling. A plan that then has no shortfall, at its prices of time, may well keep it so."""
+PRESSURE_RISE, HARD_PRESSURE_RISE = 1.05, 1.15
+"""Of the price of shortfall, after a sweep with some: usually, and while capacity hardens."""
+MOST_PRESSURE, MOST_HARD_PRESSURE = 30, 1000
+"""How many times its first price the shortfall may reach: usually, and if it can be avoided."""
 
 
 class Annealing:
     """One cooling from a worklist."""
 
     def __init__(
-        self, problem: Problem, start: Worklist, seed: int, least_shortfall: float = 0.0
+        self,
+        problem: Problem,
+        start: Worklist,
+        seed: int,
+        least_shortfall: float = 0.0,
+        is_reached: bool = False,
     ) -> None:
-        """`least_shortfall` is the least that any plan is known to have."""
+        """No plan has less than `least_shortfall`. It `is_reached` if a valid one has just that."""
         self._layout = layout = Layout(problem, start)
         self._state, self._sums = layout.state, layout.state.sums[0]
-        self._least_shortfall, self._pressure = least_shortfall, 1.0
+        self._least_shortfall, self._is_in_reach, self._pressure = least_shortfall, is_reached, 1.0
         self.lot_cost = _lot_cost(problem, layout.period_need)
         """About what one setup more or less changes. Temperatures are shares of it."""
         self._problem, self._done = problem, 0.0
         self.prices = np.zeros(problem.capacity.length.shape)
         """By line and period: what a unit of time is worth."""
+        self._errors = np.zeros((2, *self.prices.shape))
+        """The prices' recent errors: their mean, and their mean size."""
         self._set_prices(problem)
         metropolis.seed(seed)
 
@@ -106,7 +119,11 @@ class Annealing:
         step, self._done = min(PRICE_STEPS * (done - self._done), 0.5), done
         marginal = price_and_overtime(kept, kept.end)[0]
         dearest = DEAREST_PERIOD * self.lot_cost / kept.usual_length
-        lines.price = self.prices = (self.prices + step * (marginal - self.prices)).clip(0, dearest)
+        error = marginal.clip(0) - self.prices
+        self._errors += RECENT * (np.array([error, abs(error)]) - self._errors)
+        haste = HASTE * ratio(*self._errors) ** 2 * (done < SOFT_SHARE)
+        change = np.minimum(step * (1 + haste), 1.5) * (marginal - self.prices)
+        lines.price = self.prices = (self.prices + change).clip(0, dearest)
         by_heat = self.lot_cost / heat / (OVERRUN * kept.usual_length) ** 2
         by_price = 1.5 * self.prices.mean(axis=1, keepdims=True) / kept.usual_length
         lines.stiffness = by_heat + by_price
@@ -158,13 +175,23 @@ class Annealing:
         for weights in self._weights:
             weights.follow_faults(is_last)
         self._cells.follow_faults(is_last, is_counted=done >= SOFT_SHARE)
-        falls_short = sums.shortfall > self._least_shortfall + sums.shortfall_noise
-        self._pressure = np.clip(self._pressure * (1.05 if falls_short else FALL), 1, MOST_PRESSURE)
+        self._press_on_shortfall(done)
         sums.shortfall_price = self._pressure * self._shortfall_price
         sums.lateness_price = self._pressure * self._lateness_price
         # At first only late units count, so that lateness can pass from one order to the next.
         sums.delay_relief = max(1 - 2 * done, 0.0)
         sums.delay_slope = STEEPEST_DELAY**sums.delay_relief
+
+    def _press_on_shortfall(self, done: float) -> None:
+        """Make a shortfall that can be avoided very dear. On any other, that only adds faults."""
+        sums = self._sums
+        falls_short = sums.shortfall > self._least_shortfall + sums.shortfall_noise
+        self._is_in_reach |= not falls_short and PRICES_SETTLED < done < SOFT_SHARE
+        must_yield = done > 1 - LAST_SHARE and sums.faults and self._pressure > MOST_PRESSURE
+        rise = HARD_PRESSURE_RISE if self._is_in_reach and done > SOFT_SHARE else PRESSURE_RISE
+        self._pressure *= rise if falls_short and not must_yield else FALL
+        most = MOST_HARD_PRESSURE if self._is_in_reach else MOST_PRESSURE
+        self._pressure = np.clip(self._pressure, 1, most)
 
 
 class _Weights:

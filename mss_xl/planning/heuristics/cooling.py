@@ -54,7 +54,8 @@ class Cooling:
         worker, problem, make = self._worker, self._worker.problem, annealer()
         assert make
         tuning, began, seed = worker.parameters, worker.now(), int(self._random.integers(2**31))
-        annealing = make(problem, worklist_of(problem, start), seed, worker.shortfall_bound)
+        least = worker.shortfall_bound, worker.has_least_shortfall
+        annealing = make(problem, worklist_of(problem, start), seed, *least)
         if self._prices is not None:
             annealing.prices = self._prices
         if part is not None:
