@@ -19,7 +19,7 @@ from mss_xl.planning.heuristics.lot_search import LotSearch
 from mss_xl.planning.heuristics.repair import fit_lots
 from mss_xl.planning.heuristics.rounding import rounded, rounded_up
 from mss_xl.planning.heuristics.three_phase import three_phase_method
-from mss_xl.planning.heuristics.trimming import within_max_stock
+from mss_xl.planning.heuristics.trimming import trimmed
 from mss_xl.planning.parameters import DEFAULTS, Pace, Parameters
 from mss_xl.planning.portfolio.pool import Pool, Search
 from mss_xl.planning.portfolio.update import Update
@@ -72,5 +72,5 @@ __all__ = [
     "safe_ceilings",
     "solve",
     "three_phase_method",
-    "within_max_stock",
+    "trimmed",
 ]

@@ -13,7 +13,7 @@ from mss_xl.model.rules.lots import LotSizes
 from mss_xl.model.rules.timing import laid_out
 from mss_xl.model.runs import Runs
 from mss_xl.model.schedule import Schedule
-from mss_xl.planning import greedy_loads, quick_plans, rounded, rounded_up, within_max_stock
+from mss_xl.planning import greedy_loads, quick_plans, rounded, rounded_up, trimmed
 from mss_xl.plant.failure import Floats
 from mss_xl.timing.timetable import Row, Steps, Timetable
 from mss_xl.timing.worklist import overtime_worked, timed, worklist_of
@@ -65,7 +65,8 @@ def runnable(problem: Problem, decisions: Decisions) -> Schedule:
         cut = _Dispatcher(problem, decisions, opened).decisions()
         if not (schedule := _with_late_given_up(problem, cut)).violations:
             break
-        decisions = rounded(problem.totals, within_max_stock(problem, replace(cut, runs=None)))
+        lots = trimmed(problem, cut.lots, cut.lost)
+        decisions = rounded(problem.totals, replace(cut, lots=lots, runs=None))
         opened = problem.capacity.clock.work
     return schedule
 

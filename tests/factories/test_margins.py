@@ -6,7 +6,7 @@ from benchmarks.factory_instances import mixed
 from mss_xl import Component, Machine, Product, Route, read_workbook
 from mss_xl.model.decisions import decide
 from mss_xl.model.evaluate import evaluate
-from mss_xl.planning import LotModel, Worker, greedy_loads, quick_plans, rounded
+from mss_xl.planning import LotModel, LotSearch, Worker, greedy_loads, quick_plans, rounded
 from mss_xl.planning.heuristics.construction import plan_of_last_resort
 from mss_xl.planning.heuristics.margins import offer_with_margins
 from tests.analysis import plants
@@ -54,3 +54,18 @@ def test_a_factory_that_mixes_all_rules_has_a_plan_without_a_solver(seed):
 def test_furniture_has_a_plan_without_a_solver(faults):
     problem = read_workbook(faults / "furniture.xlsx")
     assert_valid(problem, evaluate(problem, plan_of_last_resort(problem, greedy_loads(problem))))
+
+
+def test_a_search_starts_from_a_valid_plan_where_parents_would_take_what_may_not_be_late():
+    """The press makes 4 legs a period, and spares take them all. Chairs can only wait."""
+    problem = plants.factory(
+        Product("Chair", (1, 0), backorder_cost=1),
+        Product("Leg", (0, 8), backorders=False),
+        routes=[Route("Chair", "Oven"), Route("Leg", "Press")],
+        components=[Component("Chair", "Leg", 4)],
+    )
+    loads = greedy_loads(problem)
+    assert all(evaluate(problem, plan).violations for plan in quick_plans(problem, loads))
+    worker = Worker(problem, 600, lambda update: None)
+    LotSearch(worker, problem, loads)
+    assert worker.best.decisions.lots.tolist() == [[0, 0], [4, 4]]

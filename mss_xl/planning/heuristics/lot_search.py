@@ -14,7 +14,11 @@ from mss_xl.model.problem import Problem
 from mss_xl.model.schedule import Schedule
 from mss_xl.planning.bounds.cuts import Cuts
 from mss_xl.planning.formulation.lot_sizing import LotModel
-from mss_xl.planning.heuristics.construction import plan_with_few_setups, quick_plans
+from mss_xl.planning.heuristics.construction import (
+    plan_of_last_resort,
+    plan_with_few_setups,
+    quick_plans,
+)
 from mss_xl.planning.heuristics.line_by_line import lots_that_fit
 from mss_xl.planning.heuristics.rounding import rounded
 from mss_xl.planning.portfolio.worker import Worker
@@ -41,6 +45,8 @@ class LotSearch:
                 break
         if problem.routing.setup_time.any() and (not self.best or self.best.shortfall):
             self.consider(plan_with_few_setups(problem, loads))
+        if not self.best:
+            self.consider(plan_of_last_resort(problem, loads))
 
     def consider(self, decisions: Decisions) -> None:
         schedule = evaluate(self._problem, decisions)

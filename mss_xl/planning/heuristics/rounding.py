@@ -12,7 +12,7 @@ from mss_xl.model.quantities import Flags, Indices, floor_to, sum_by
 from mss_xl.model.rules.capacity import Rooms
 from mss_xl.model.rules.lots import NEGLIGIBLE, SOLVER_NOISE, LotSizes
 from mss_xl.model.rules.stock import space, wanted
-from mss_xl.planning.heuristics.trimming import lost_sales, without_needless_stock
+from mss_xl.planning.heuristics.trimming import lost_sales, trimmed
 from mss_xl.plant.failure import Floats
 
 
@@ -28,7 +28,7 @@ def rounded(problem: Problem, wished: Decisions) -> Decisions:
     dispatch = _Dispatch(problem, wished)
     for t in range(len(problem.periods)):
         dispatch.fill(t)
-    lots = without_needless_stock(problem, dispatch.lots)
+    lots = trimmed(problem, dispatch.lots, dispatch.lost)
     lost = lost_sales(problem, lots, dispatch.lost)
     return decide(problem, lots, wished.loads, lost, dispatch.closing, wished.maintenance)
 

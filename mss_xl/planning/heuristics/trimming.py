@@ -1,48 +1,51 @@
 """Mends what cutting lots leaves behind: parts that nobody takes, and demand that can't be met."""
 
 import itertools
-from dataclasses import replace
 
 import numpy as np
 
-from mss_xl.model.decisions import Decisions
 from mss_xl.model.problem import Problem
-from mss_xl.model.rules.lots import LotSizes, needless
+from mss_xl.model.rules.lots import NEGLIGIBLE, LotSizes, needless
 from mss_xl.model.rules.stock import space
 from mss_xl.plant.failure import Floats
 
 
-def without_needless_stock(problem: Problem, lots: Floats) -> Floats:
-    """Where a parent got less than was wished, its components' last lots shrink too."""
-    routing, needs, sizes = problem.routing, problem.requirements, LotSizes(problem)
+def trimmed(problem: Problem, lots: Floats, lost: Floats) -> Floats:
+    """Where parents got less than was wished, their components' lots shrink too, level by level."""
+    needs, sizes, lots = problem.requirements, LotSizes(problem), lots.copy()
     for level in range(1, needs.level.max() + 1):
-        excess = needless(problem, lots) * (needs.level == level)
-        for product in np.flatnonzero(excess):
-            left = excess[product]
-            own = (lots > 0) & needs.is_free & (routing.product == product)[:, None]
-            for t, route in np.argwhere(own.T)[::-1]:
-                # The excess is beyond the need plus a smallest lot, so one that small can go.
-                lot = sizes.down(route, lots[route, t] - left)
-                left, lots[route, t] = left - (lots[route, t] - lot), lot
-                if left <= 1e-9:
-                    break
+        is_own = needs.level == level
+        overstock = -space(problem, lots, needs.net_stock(lots, lost))
+        for product in np.flatnonzero(is_own & (overstock > NEGLIGIBLE).any(axis=1)).tolist():
+            _cut_to_max_stock(problem, sizes, lots, product, overstock[product])
+        excess = needless(problem, lots) * is_own
+        for product in np.flatnonzero(excess).tolist():
+            _cut_last_lots(problem, sizes, lots, product, excess[product])
     return lots
 
 
-def within_max_stock(problem: Problem, totals: Decisions) -> Decisions:
-    """Make less of the components that a parent's cut has left over, where they pass Max stock."""
-    routing, needs, sizes = problem.routing, problem.requirements, LotSizes(problem)
-    lots = totals.lots.copy()
-    for level in range(1, needs.level.max() + 1):
-        excess = -space(problem, lots, needs.net_stock(lots, totals.lost))
-        for product in np.flatnonzero((needs.level == level) & (excess > 0).any(axis=1)).tolist():
-            for t, route in itertools.product(range(lots.shape[1]), routing.routes_of(product)):
-                made_in = t - routing.lead_time[route]
-                if made_in >= 0 and excess[product, t] > 0 and needs.is_free[route, made_in]:
-                    lot = sizes.down(route, lots[route, made_in] - excess[product, t])
-                    excess[product, t:] -= lots[route, made_in] - lot
-                    lots[route, made_in] = lot
-    return replace(totals, lots=lots)
+def _cut_to_max_stock(
+    problem: Problem, sizes: LotSizes, lots: Floats, product: int, excess: Floats
+) -> None:
+    routing = problem.routing
+    for t, route in itertools.product(range(lots.shape[1]), routing.routes_of(product)):
+        made_in = t - routing.lead_time[route]
+        if made_in >= 0 and excess[t] > 0 and problem.requirements.is_free[route, made_in]:
+            lot = sizes.down(route, lots[route, made_in] - excess[t])
+            excess[t:] -= lots[route, made_in] - lot
+            lots[route, made_in] = lot
+
+
+def _cut_last_lots(
+    problem: Problem, sizes: LotSizes, lots: Floats, product: int, excess: float
+) -> None:
+    own = (lots > 0) & problem.requirements.is_free & (problem.routing.product == product)[:, None]
+    for t, route in np.argwhere(own.T)[::-1]:
+        # The excess is beyond the need plus a smallest lot, so one that small can go.
+        lot = sizes.down(route, lots[route, t] - excess)
+        excess, lots[route, t] = excess - (lots[route, t] - lot), lot
+        if excess <= 1e-9:
+            break
 
 
 def lost_sales(problem: Problem, lots: Floats, wished: Floats) -> Floats:
