@@ -10,7 +10,7 @@ from mss_xl.annealing.kernel.state import BEST, KEPT, UNLIMITED, Table
 from mss_xl.annealing.layout import Layout
 from mss_xl.annealing.loads import PricedLoads
 from mss_xl.model.problem import Problem
-from mss_xl.model.quantities import Flags, ratio
+from mss_xl.model.quantities import ratio
 from mss_xl.model.schedule import shortfall_tolerance
 from mss_xl.timing.worklist import Worklist
 
@@ -98,10 +98,6 @@ class Annealing:
         self._list_troubled()
         self._price_time(heat, done)
         metropolis.sweep(self._state, moves, heat * self.lot_cost)
-
-    def focus_on(self, part: Flags) -> None:
-        """Add and drop lots only for these products and periods. Others may change their size."""
-        self._layout.focus_on(part)
 
     def revise_loads(self, random: np.random.Generator) -> None:
         """Choose loads by what time costs now. The best plan so far had others, and is dropped."""

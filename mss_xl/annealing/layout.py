@@ -6,7 +6,7 @@ from numpy.typing import ArrayLike
 from mss_xl.annealing.kernel.state import KEPT, NONE, UNLIMITED, State, Table, copies, table
 from mss_xl.model.decisions import decide
 from mss_xl.model.problem import Problem
-from mss_xl.model.quantities import Flags, Indices, ratio
+from mss_xl.model.quantities import Indices, ratio
 from mss_xl.model.rules import loads as load_rule
 from mss_xl.model.rules.capacity import cost_of_rate
 from mss_xl.model.rules.lots import net_unit_costs
@@ -53,12 +53,6 @@ class Layout:
             changes + (cost_of_rate(problem, capacity.length) * rates).sum()
         )
 
-    def focus_on(self, part: Flags) -> None:
-        """Add and drop lots only for these products and periods."""
-        self.state.lots.is_in_focus = part[self._product]
-        lots = np.flatnonzero(part[self._product])
-        self.state.focus[: len(lots)], self.state.sums.focus = lots, len(lots)
-
     def work(self) -> Floats:
         """By line and period: the time that the kept plan's lots take."""
         lots = self.state.lots[KEPT].quantity[self._route]
@@ -89,7 +83,7 @@ class Layout:
         sums = table(
             **dict.fromkeys(["cost", "shortfall", "penalty", "best_cost", "best_shortfall"], 0.0),
             **dict.fromkeys(["faults", "cells", "lots", "products", "stamp", "troubled"], 0),
-            **dict.fromkeys(["is_spoilt", "is_backward", "focus"], 0),
+            **dict.fromkeys(["is_spoilt", "is_backward"], 0),
             **dict.fromkeys(
                 ["shortfall_price", "lateness_price", "time_price", "tie_price", "unkept_price"],
                 1.0,
@@ -114,7 +108,6 @@ class Layout:
             sums=sums,
             touched=np.zeros((3, max(cells.size, lots.size)), dtype=np.int64),
             troubled=np.zeros(len(problem.products), dtype=np.int64),
-            focus=np.zeros(lots.size, dtype=np.int64),
             routes=self._routes(),
             steps=steps,
             uses=uses,
@@ -323,7 +316,7 @@ class Layout:
             change_price=stability.change_prices,
             locked=self._by_route(stability.locked.astype(float), 0.0),
             **dict.fromkeys(["cost", "shortfall", "penalty"], 0.0),
-            **dict.fromkeys(["faults", "is_touched", "is_in_focus"], 0),
+            **dict.fromkeys(["faults", "is_touched"], 0),
             weight=1.0,
         )
 

@@ -12,8 +12,8 @@ from mss_xl.model.problem import Problem
 PARTS = frozenset(
     [
         *("annealing", "beam search", "diving"),
-        *("free_setups", "rins", "move_changeovers", "reheat", "reheat_part"),
-        *("free_periods", "free_machines", "nudge_loads", "move_bottleneck"),
+        *("free_setups", "rins", "move_changeovers", "reheat"),
+        *("free_periods", "free_machines", "move_bottleneck"),
     ]
 )
 """The searches and the moves that can be left out."""
@@ -110,7 +110,6 @@ class Parameters:
     # Annealing of totals
     first_moves_per_lot: float = 5500
     later_moves_per_lot: float = 2500
-    moves_per_lot_in_a_part: float = 500
     share_of_moves_for_totals: float = 0.1
     """Of the moves so far: the least that a further cooling takes."""
     moves_to_melt_totals: float = 3500
@@ -118,8 +117,6 @@ class Parameters:
     first_heat: float = 0.6
     heats: tuple[tuple[float, float], ...] = (0.07, 0.16), (0.2, 0.5)
     """Low heat pays on lines that can stand in for each other, and high heat elsewhere."""
-    heats_for_a_part: tuple[float, float] = 0.15, 0.4
-    lots_to_anneal: tuple[int, ...] = 45, 80
 
     # Beam search
     fewest_products_in_a_beam: float = 2

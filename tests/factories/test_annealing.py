@@ -17,11 +17,8 @@ from mss_xl.planning import (
     Parameters,
     Worker,
     greedy_loads,
-    highest_rates,
     improve,
-    improve_from,
 )
-from mss_xl.planning.heuristics.parts import Parts
 from mss_xl.timing.worklist import timed, worklist_of
 from tests.analysis import plants
 from tests.factories.enumeration import cheapest
@@ -30,9 +27,7 @@ from tests.factories.test_searches import assert_valid, factory
 pytest.importorskip("numba")
 
 
-HOWEVER_SMALL = Parameters(
-    few_lots=0, many_lots=0, few_products=0, lots_to_anneal=(5,), last_patience=0
-)
+HOWEVER_SMALL = Parameters(few_lots=0, many_lots=0, few_products=0, last_patience=0)
 
 
 def started(problem, parameters=HOWEVER_SMALL):
@@ -44,10 +39,10 @@ def started(problem, parameters=HOWEVER_SMALL):
     return worker
 
 
-def annealed(worker, plan, moves=8000, seed=0, part=None):
+def annealed(worker, plan, moves=8000, seed=0):
     """The totals that one cooling ends on."""
     cooling = Cooling(worker, np.random.default_rng(seed), moves_to_melt=1)
-    annealing = cooling.anneal(plan.decisions, 0.6, moves, part)
+    annealing = cooling.anneal(plan.decisions, 0.6, moves)
     return replace(timed(worker.problem, annealing.present), runs=None)
 
 
@@ -110,35 +105,6 @@ def test_the_repair_limit_goes_to_the_line_that_needs_it():
     assert worker.best.loads[:, -1].tolist() == [10, 20]
     wished = annealed(worker, worker.best)
     assert wished.loads[:, -1].tolist() == [20, 10]
-
-
-def test_outside_a_part_no_setup_or_load_changes():
-    problem, random = made_up(0, 24, 4, 8, levels=2), np.random.default_rng(0)
-    worker = started(problem)
-    before = worker.best.decisions
-    part = Parts(problem, random).families(worker.best, 20)
-    needs, is_free = problem.requirements, part[problem.routing.product]
-    assert np.array_equal(part[needs.parent], part[needs.component])
-    assert 20 <= np.count_nonzero(before.lots[is_free]) < np.count_nonzero(before.lots) / 2
-
-    wished = annealed(worker, worker.best, part=part)
-    assert np.array_equal(wished.lots[~is_free] > 0, before.lots[~is_free] > 0)
-    assert np.array_equal(wished.loads, before.loads)
-    assert not np.array_equal(wished.lots[is_free] > 0, before.lots[is_free] > 0)
-
-
-@pytest.mark.slow
-def test_annealing_a_part_improves_most_tiny_plans_that_it_can_at_their_loads():
-    one_part = replace(HOWEVER_SMALL, last_patience=1).only("annealing", "reheat_part")
-    improvable = improved = 0
-    for problem, plan in tiny_plans(range(510, 540)):
-        worker, exact = started(problem, one_part), started(problem)
-        LotSearch(exact, problem, plan.loads).reduce_cost(math.inf, 0)
-        improve_from(worker, highest_rates(problem, 0), seed=0)
-        assert_valid(problem, worker.best)
-        improvable += exact.best.beats(plan)
-        improved += worker.best.beats(plan)
-    assert improved >= improvable / 2 >= 4
 
 
 def test_the_same_seed_gives_the_same_lots_and_effort():

@@ -53,7 +53,7 @@ def test_a_nearby_load_never_promises_more_than_it_gives_alone():
     problem = plant_with_a_cheap_stage("A")
     loads = np.array([[5, 3, 5, 3], [4, 4, 4, 4], [6, 6, 3, 3]], dtype=float)
     changed = np.diff(loads, prepend=0) != 0
-    options = nearby_options(problem, problem.plant.outputs(loads), changed, np.full((3, 4), 2))
+    options = nearby_options(problem, problem.plant.outputs(loads), changed, 2)
     assert len(options.choices) == 4 + 1 + 2
     for choice in options.choices:
         for (load,), gains in zip(choice.loads, choice.gains, strict=True):

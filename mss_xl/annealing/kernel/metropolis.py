@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from mss_xl.annealing.kernel.compiling import compiled, inlined, internal
-from mss_xl.annealing.kernel.edits import CELLS, LOTS, chance, copy_plan, copy_touched, tidy
+from mss_xl.annealing.kernel.edits import CELLS, chance, copy_plan, copy_touched, tidy
 from mss_xl.annealing.kernel.following import follow
 from mss_xl.annealing.kernel.linking import relink
 from mss_xl.annealing.kernel.pricing import price_all, price_trial
@@ -18,17 +18,6 @@ from mss_xl.annealing.kernel.state import BEST, KEPT, TRIAL, State
 @compiled
 def seed(number: int) -> None:
     np.random.seed(number)
-
-
-@inlined
-def _leaves_the_part(state: State) -> bool:
-    """Whether the trial adds or drops a lot that is not in focus. Its size may change."""
-    for row in range(state.sums[0].lots):
-        number, t = divmod(state.touched[LOTS, row], state.lines.shape[2])
-        new, old = state.lots[TRIAL, number, t], state.lots[KEPT, number, t]
-        if not new.is_in_focus and (new.quantity > 0) != (old.quantity > 0):
-            return True
-    return False
 
 
 @internal
@@ -54,7 +43,7 @@ def try_move(state: State) -> bool:
             if state.lines[KEPT, state.members[member], record.period - 1].still_to_make > 0:
                 tidy(state, cell - 1)
         row += 1
-    return not sums.is_spoilt and not (sums.focus and _leaves_the_part(state))
+    return not sums.is_spoilt
 
 
 @inlined

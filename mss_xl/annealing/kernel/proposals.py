@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from mss_xl.annealing.kernel.compiling import inlined, internal
+from mss_xl.annealing.kernel.compiling import internal
 from mss_xl.annealing.kernel.draws import any_route
 from mss_xl.annealing.kernel.edits import below, cell_of, chance, insert, nearest, remove
 from mss_xl.annealing.kernel.moves import recall, reopen, reorder, resize, spill, swap, transfer
@@ -40,14 +40,13 @@ def _change_a_run(state: State, cell: int, place: int) -> None:
 
 
 @internal
-def _change_a_lot(state: State, number: int, t: int, share_resized: float) -> None:
-    """`share_resized` is the chance that a run is simply made larger or smaller."""
+def _change_a_lot(state: State, number: int, t: int) -> None:
     route, there = state.routes[number], state.lots[TRIAL, number, t].quantity
     if there > 0 and route.last_step > route.first_step:
         step = route.first_step + below(route.last_step - route.first_step)
         cell = cell_of(state, state.steps[step], t)
         place = nearest(state, cell, step, below(state.cells[TRIAL, cell].count))
-        if place != NONE and chance(share_resized):
+        if place != NONE and chance(0.5):
             resize(state, number, t, place, state.runs[TRIAL, cell, place].quantity)
         elif place != NONE:
             _change_a_run(state, cell, place)
@@ -57,29 +56,15 @@ def _change_a_lot(state: State, number: int, t: int, share_resized: float) -> No
         resize(state, number, t, 0, there)
 
 
-@inlined
-def _change_the_part(state: State) -> None:
-    """Change one of the lots in focus, most often one that the plan has."""
-    number, t = 0, 0
-    for _ in range(6):
-        number, t = divmod(state.focus[below(state.sums[0].focus)], state.lines.shape[2])
-        if state.lots[TRIAL, number, t].quantity > 0:
-            break
-    _change_a_lot(state, number, t, 0.0)
-
-
 @internal
 def propose(state: State) -> None:
     """One random move. It may leave the plan as it is."""
     sums, periods = state.sums[0], state.lines.shape[2]
     sums.is_backward = chance(0.5)
     # Among hundreds of products, chance alone would seldom pick the last few that are in trouble.
-    if sums.troubled and not sums.focus and chance(0.08):
+    if sums.troubled and chance(0.08):
         product = state.products[TRIAL, state.troubled[below(sums.troubled)]]
-        _change_a_lot(state, any_route(state, product.first_route), below(periods), 0.5)
-        return
-    if sums.focus:
-        _change_the_part(state)
+        _change_a_lot(state, any_route(state, product.first_route), below(periods))
         return
     if sums.has_gaps and chance(0.15):
         reopen(state, below(state.lines.shape[1]), below(periods))
@@ -89,7 +74,7 @@ def propose(state: State) -> None:
         if chance(0.5):
             return
     if chance(0.08 + 0.5 * sums.bought_share):
-        _change_a_lot(state, below(len(state.routes)), below(periods), 0.5)
+        _change_a_lot(state, below(len(state.routes)), below(periods))
         return
     cell = below(state.cells.shape[1])
     for _ in range(3):  # fuller cells get more moves

@@ -33,8 +33,6 @@ class State(NamedTuple):
     """The cells, lots and products that the trial has changed."""
     troubled: Indices
     """The products that have a fault, or are short or late. `sums` says how many."""
-    focus: Indices
-    """The lots that moves start from, if `sums` counts any. Each is route × periods + period."""
     routes: Table
     """The problem's, and one more for each product whose sales may be lost."""
     steps: Table

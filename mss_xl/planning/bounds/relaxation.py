@@ -94,11 +94,11 @@ class Relaxation:
         values[changed] = np.maximum(schedule.changed, program.lower[changed])
         return values
 
-    def around(self, schedule: Schedule, pattern: np.ndarray, changes: np.ndarray) -> Program:
-        """The program with only these setups and changes left open."""
+    def around(self, schedule: Schedule, periods: np.ndarray) -> Program:
+        """The program with only these periods' setups and changes left open."""
         program, values = self.model.program.copy(), self.start(schedule)
-        for columns, is_open in (self.model.setups.pattern, pattern), (self.loads.changed, changes):
-            kept = columns[~np.broadcast_to(is_open, columns.shape)]
+        for columns in self.model.setups.pattern, self.loads.changed:
+            kept = columns[:, ~periods]
             program.fix(kept, values[kept])
         return program
 

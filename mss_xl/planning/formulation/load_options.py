@@ -67,12 +67,9 @@ def nearest_loads(problem: Problem, machine: int, outputs: Floats) -> Floats:
 
 
 def nearby_options(
-    problem: Problem, outputs: Floats, changed: np.ndarray, widths: np.ndarray
+    problem: Problem, outputs: Floats, changed: np.ndarray, width: int
 ) -> LoadOptions:
-    """A few loads near these outputs, each kept until the next change.
-
-    `widths` says, by machine and period, how many steps to offer on either side.
-    """
+    """The loads up to `width` steps from these outputs, each kept until the next change."""
     data, plant, base = problem.arrays, problem.plant, np.zeros(outputs.shape)
     runs, in_series = [], not plant.is_parallel
     for m, allowed in enumerate(data.allowed_loads):
@@ -83,7 +80,7 @@ def nearby_options(
             loads = middle = np.unique(given[run][~np.isnan(given[run])])[:1]
             if not len(loads):
                 middle = nearest_loads(problem, m, outputs[m, periods].mean(keepdims=True))
-                level, width = np.searchsorted(allowed, middle[0]), widths[m, periods].max()
+                level = np.searchsorted(allowed, middle[0])
                 loads = allowed[max(0, level - width) : level + width + 1]
             base[m, periods] = middle * in_series
             runs.append((m, periods, loads))

@@ -7,7 +7,6 @@ import numpy as np
 
 from mss_xl.annealing.preparing import annealer
 from mss_xl.model.decisions import Decisions
-from mss_xl.model.quantities import Flags
 from mss_xl.model.schedule import Schedule
 from mss_xl.planning.portfolio.worker import Worker
 from mss_xl.plant.failure import Floats
@@ -44,13 +43,8 @@ class Cooling:
     def moves_left(self) -> float:
         return max(self._worker.seconds_left, 1e-3) / self._seconds_per_move
 
-    def anneal(
-        self, start: Decisions, heat: float, moves: float, part: Flags | None = None
-    ) -> "Annealing":
-        """Cool for so many moves. If little time would be left after that, use all there is.
-
-        With a `part`, by product and period, the other setups and all loads stay.
-        """
+    def anneal(self, start: Decisions, heat: float, moves: float) -> "Annealing":
+        """Cool for so many moves. If little time would be left after that, use all there is."""
         worker, problem, make = self._worker, self._worker.problem, annealer()
         assert make
         tuning, began, seed = worker.parameters, worker.now(), int(self._random.integers(2**31))
@@ -58,8 +52,6 @@ class Cooling:
         annealing = make(problem, worklist_of(problem, start), seed, *least)
         if self._prices is not None:
             annealing.prices = self._prices
-        if part is not None:
-            annealing.focus_on(part)
         annealing.sweep(0, heat, 0.0)
         left = worker.seconds_left
         self.to_finish = TO_FINISH + left / 100 + min(3 * (worker.now() - began), left / 5)
@@ -68,21 +60,12 @@ class Cooling:
             moves = seconds / self._seconds_per_move
             worker.cut_short()
         # What is melted takes many moves to set again.
-        if part is None:
-            heat = min(heat, moves / annealing.size / self._moves_to_melt)
-        revises_loads = part is None and bool(problem.arrays.adjustable)
-        self._cool(annealing, max(heat, 2 * tuning.last_heat), moves, seconds, revises_loads)
-        self._prices = annealing.prices if part is None else self._prices
+        heat = min(heat, moves / annealing.size / self._moves_to_melt)
+        self._cool(annealing, max(heat, 2 * tuning.last_heat), moves, seconds)
+        self._prices = annealing.prices
         return annealing
 
-    def _cool(
-        self,
-        annealing: "Annealing",
-        first: float,
-        moves: float,
-        seconds: float,
-        revises_loads: bool,
-    ) -> None:
+    def _cool(self, annealing: "Annealing", first: float, moves: float, seconds: float) -> None:
         worker, tuning = self._worker, self._worker.parameters
         step = math.ceil(moves / np.clip(moves / MOVES_IN_A_SWEEP, FEWEST_SWEEPS, MOST_SWEEPS))
         step, began, tried, done = min(step, 20 * MOVES_IN_A_SWEEP), worker.now(), 0, 0.0
@@ -90,7 +73,7 @@ class Cooling:
         while done < 1 and (not tried or worker.seconds_left > 0):
             heat = first * (tuning.last_heat / first) ** done
             # Loads are revised once there are prices, and while the lots can still follow.
-            if revises_loads and next_revision <= done < 0.5:
+            if worker.problem.arrays.adjustable and next_revision <= done < 0.5:
                 next_revision = done + 1 / LOAD_REVISIONS
                 if heat >= COLDEST_FOR_LOADS:
                     annealing.revise_loads(self._random)

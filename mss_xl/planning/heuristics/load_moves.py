@@ -7,10 +7,9 @@ from typing import Any
 
 import numpy as np
 
-from mss_xl.model.rules.loads import LoadOptions
 from mss_xl.model.schedule import Schedule
 from mss_xl.planning.bounds.relaxation import Relaxation
-from mss_xl.planning.formulation.load_options import group_options, nearby_options
+from mss_xl.planning.formulation.load_options import group_options
 from mss_xl.planning.formulation.patterns import pattern_of
 from mss_xl.planning.heuristics.bottleneck import Bottleneck
 from mss_xl.planning.heuristics.parts import random_window
@@ -56,25 +55,23 @@ class LoadMoves:
         if self._is_hard and len(plant.line_names) > 1:
             return [self.free_machines]
         first = [] if plant.is_parallel else [self.move_bottleneck]
-        return [*first, self.free_periods, self.free_machines, self.nudge_loads]
+        return [*first, self.free_periods, self.free_machines]
 
     def free_periods(self, best: Schedule, size: float) -> bool:
         """Free all setups and changes in a few periods."""
-        window = self._window(3 * size)
-        return self._solve_relaxed(best, window, window)
-
-    def nudge_loads(self, best: Schedule, size: float) -> bool:
-        """Choose among nearby loads, which change in the periods in which they do now."""
-        problem = self._problem
-        changed = best.changed | ~problem.arrays.change_counts
-        count = size * (30 if problem.plant.is_parallel else 10)
-        free = self._some(changed.size, count).reshape(changed.shape)
-        widths = free * self._random.integers(1, 5)
-        options = nearby_options(problem, problem.plant.outputs(best.loads), changed, widths)
-        return self._choose_loads(best, options)
+        relaxation, window = self._relaxation, self._window(3 * size)
+        program = relaxation.around(best, window)
+        answer = self._worker.solve(program, start=relaxation.start(best), **self._limits())
+        relaxed = relaxation.solution(answer)
+        if relaxed and relaxed.cost < best.costs.total - 1e-10 * abs(best.costs.total):
+            pattern = relaxed.pattern.tobytes() + relaxed.changed.tobytes()
+            if pattern not in self._repaired:
+                self._repaired.add(pattern)
+                repair(self._worker, relaxed, self._highest, self._effort)
+        return answer.finished
 
     def free_machines(self, best: Schedule, size: float) -> bool:
-        """Choose any loads and changes for one or two machines, in some periods."""
+        """Choose any loads and changes for one or two machines in some periods. Setups stay."""
         machines, line_of = self._random.permutation(self._adjustable), self._problem.plant.line_of
         if len(self._problem.plant.line_names) > 1 and self._random.random() < 0.7:
             machines = machines[line_of[machines] == line_of[machines[0]]]
@@ -85,7 +82,14 @@ class LoadMoves:
         options = group_options(
             self._problem, best, tried, np.flatnonzero(window).tolist(), self._response
         )
-        return self._choose_loads(best, options)
+        program = RestrictedProblem(
+            self._worker,
+            options,
+            self._highest.ceilings,
+            whole=not self._is_hard,
+            pattern=pattern_of(self._problem, best),
+        )
+        return program.solve(best, **self._limits()).finished
 
     def move_bottleneck(self, best: Schedule, size: float) -> bool:
         """Let one stage set the pace throughout, with the setups of some periods free."""
@@ -118,29 +122,6 @@ class LoadMoves:
         stages = [stage for stage in stages if np.isin(stage, self._adjustable).any()]
         return itertools.cycle(stages[n] for n in self._random.permutation(len(stages)))
 
-    def _choose_loads(self, best: Schedule, options: LoadOptions) -> bool:
-        """Choose among these options, with the setups as they are."""
-        program = RestrictedProblem(
-            self._worker,
-            options,
-            self._highest.ceilings,
-            whole=not self._is_hard,
-            pattern=pattern_of(self._problem, best),
-        )
-        return program.solve(best, **self._limits()).finished
-
-    def _solve_relaxed(self, best: Schedule, setups: np.ndarray, changes: np.ndarray) -> bool:
-        relaxation = self._relaxation
-        program = relaxation.around(best, setups, changes)
-        answer = self._worker.solve(program, start=relaxation.start(best), **self._limits())
-        relaxed = relaxation.solution(answer)
-        if relaxed and relaxed.cost < best.costs.total - 1e-10 * abs(best.costs.total):
-            pattern = relaxed.pattern.tobytes() + relaxed.changed.tobytes()
-            if pattern not in self._repaired:
-                self._repaired.add(pattern)
-                repair(self._worker, relaxed, self._highest, self._effort)
-        return answer.finished
-
     def _options(self, machine: int, present: Floats, window: np.ndarray, count: int) -> Floats:
         """Loads that the machine has in or beside the window, and a sample near those."""
         allowed = self._problem.arrays.allowed_loads[machine]
@@ -155,6 +136,3 @@ class LoadMoves:
 
     def _window(self, length: float) -> np.ndarray:
         return random_window(self._random, len(self._problem.periods), length)
-
-    def _some(self, count: int, wanted: float) -> np.ndarray:
-        return self._random.permutation(count) < wanted

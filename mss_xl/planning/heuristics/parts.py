@@ -62,23 +62,9 @@ class Parts:
 
         return self._least_visited(is_used, draw)
 
-    def families(self, best: Schedule, lots: float) -> Flags:
-        """By product: some that share lines, with their relatives, where the plan has `lots`."""
-        is_used, random = best.decisions.lots > 0, self._random
-        length = max(int(random.integers(3, 13)), lots / max(is_used.sum(axis=0).mean(), 1))
-        window = random_window(random, is_used.shape[1], length)
-        counts = is_used[:, window].sum(axis=1)
-        products = np.zeros(len(self._problem.products), dtype=bool)
-        while counts[routes := products[self._routing.product]].sum() < lots and not products.all():
-            beside = self._routes_on(self._lines_of(routes & (counts > 0)))
-            weight = self._routing.by_product(beside * (counts + 1.0)) + 0.02
-            products[self._pick(weight * ~products)] = True
-            products = self._with_family(products)
-        return products[:, None] & window
-
     def family(self, part: Flags) -> Flags:
-        """A part's products, with their near relatives in the bill of materials."""
-        return self._with_family(self._products_of(part.sum(axis=1) > 0))
+        """A part's products, and those up to two steps above or below in the bill of materials."""
+        return self._with_relatives(self._with_relatives(self._products_of(part.sum(axis=1) > 0)))
 
     def affected(self, part: Flags, best: Schedule) -> Flags:
         """The products whose lots may have to change with it."""
@@ -130,10 +116,6 @@ class Parts:
             free = products[self._routing.product]
         rank = self._random.random(len(free)) - is_used
         return free & (is_used | (rank <= np.sort(rank[free])[: math.ceil(wanted) + 2].max()))
-
-    def _with_family(self, products: Flags) -> Flags:
-        """Two steps up or down the bill of materials."""
-        return self._with_relatives(self._with_relatives(products))
 
     def _with_relatives(self, products: Flags) -> Flags:
         needs, related = self._problem.requirements, products.copy()

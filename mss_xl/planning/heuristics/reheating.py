@@ -11,7 +11,6 @@ from mss_xl.model.schedule import Schedule
 from mss_xl.planning.formulation.patterns import pattern_of
 from mss_xl.planning.heuristics.cooling import Cooling, run_count
 from mss_xl.planning.heuristics.fix_and_optimize import FixAndOptimize
-from mss_xl.planning.heuristics.parts import Parts
 from mss_xl.planning.heuristics.repair import fit_lots
 from mss_xl.planning.heuristics.rounding import rounded
 from mss_xl.planning.portfolio.worker import Worker
@@ -32,7 +31,6 @@ class Reheating:
         self._worker, self._random, self._parameters = worker, random, worker.parameters
         self._setups = FixAndOptimize(worker, random)
         self._cooling = Cooling(worker, random, worker.parameters.moves_to_melt_totals)
-        self._parts = Parts(worker.problem, random, worker.parameters)
 
     def start_afresh(self, best: Schedule) -> None:
         self._worker.spend(EFFORT_TO_LOAD)
@@ -40,24 +38,13 @@ class Reheating:
         self._anneal(best, tuning.first_heat, tuning.first_moves_per_lot * run_count(best))
 
     def moves(self) -> list[Callable[[Schedule, float], bool]]:
-        parts = [partial(self.reheat_part, lots) for lots in self._parameters.lots_to_anneal]
-        return [*(partial(self.reheat, heats) for heats in self._parameters.heats), *parts]
+        return [partial(self.reheat, heats) for heats in self._parameters.heats]
 
     def reheat(self, heats: tuple[float, float], best: Schedule, size: float) -> bool:
-        """Anneal the whole plan again, for longer as the search goes on."""
+        """Anneal the plan again, for longer as the search goes on."""
         least = self._parameters.later_moves_per_lot * run_count(best)
         moves = max(least, self._parameters.share_of_moves_for_totals * self._cooling.moves)
         self._anneal(best, self._random.uniform(*heats), moves)
-        return True
-
-    def reheat_part(self, lots: int, best: Schedule, size: float) -> bool:
-        """Anneal a part of the plan, which keeps what is good elsewhere."""
-        tuning, problem = self._parameters, self._worker.problem
-        heat, moves = self._random.uniform(*tuning.heats_for_a_part), tuning.moves_per_lot_in_a_part
-        part = self._parts.families(best, lots)
-        annealing = self._cooling.anneal(best.decisions, heat, moves * lots, part)
-        found = self._offer(annealing.present)
-        self._setups.learn_from(best, pattern_of(problem, found))
         return True
 
     def _anneal(self, best: Schedule, heat: float, moves: float) -> None:

@@ -2,8 +2,6 @@
 
 from dataclasses import replace
 
-import numpy as np
-
 from mss_xl.model.decisions import Decisions
 from mss_xl.model.schedule import Schedule, shortfall_tolerance
 from mss_xl.planning.bounds.relaxation import RelaxedSolution
@@ -28,7 +26,7 @@ def repair(worker: Worker, relaxed: RelaxedSolution, highest: HighestRates, effo
         schedule = _trimmed(worker, relaxed, relaxed.outputs, highest)
         outputs = relaxed.outputs if schedule is None else problem.plant.outputs(schedule.loads)
         if effort:
-            options = nearby_options(problem, outputs, relaxed.changed, np.full(outputs.shape, 2))
+            options = nearby_options(problem, outputs, relaxed.changed, 2)
             RestrictedProblem(
                 worker, options, highest.ceilings, whole=True, pattern=relaxed.pattern
             ).solve(schedule, effort=effort, gap=1e-5)
@@ -44,8 +42,7 @@ def fit_outline(worker: Worker, outline: Outline, highest: HighestRates, effort:
     problem, loads = worker.problem, outline.loads
 
     def around(loads: Floats, width: int, *, whole: bool) -> RestrictedProblem:
-        outputs, widths = problem.plant.outputs(loads), np.full(loads.shape, width)
-        options = nearby_options(problem, outputs, outline.changed, widths)
+        options = nearby_options(problem, problem.plant.outputs(loads), outline.changed, width)
         worker.spend(loads.size * 1e-4)
         return RestrictedProblem(
             worker, options, highest.ceilings, whole=whole, pattern=outline.pattern
@@ -110,7 +107,7 @@ def _trimmed(
 ) -> Schedule | None:
     """Find the best mixture of real loads, then single loads that carry its lots."""
     problem = worker.problem
-    options = nearby_options(problem, outputs, relaxed.changed, np.full(outputs.shape, 10))
+    options = nearby_options(problem, outputs, relaxed.changed, 10)
     mixed = RestrictedProblem(
         worker, options, highest.ceilings, whole=False, pattern=relaxed.pattern
     )
