@@ -6,7 +6,7 @@ import numpy as np
 
 from mss_xl.analysis.breakdowns.objective import Trial
 from mss_xl.analysis.breakdowns.ordering import retimed, with_runs
-from mss_xl.analysis.service_level.reserves import Rooms, with_reserves
+from mss_xl.analysis.service_level.reserves import ReplayedRoom, with_reserves
 from mss_xl.annealing.preparing import annealer
 from mss_xl.model.evaluate import evaluate
 from mss_xl.model.findings import InputError
@@ -65,7 +65,7 @@ def plan_with_reserves(
     hurried = replace(problem, settings=replace(settings, time_limit=settings.time_limit / 4))
     try:
         cautious = with_reserves(
-            _with_surcharge(problem, surcharge), Rooms(hurried, near).reserves(chance)
+            _with_surcharge(problem, surcharge), ReplayedRoom(hurried, near).reserves(chance)
         )
     except InputError:  # too little time to sample
         return None

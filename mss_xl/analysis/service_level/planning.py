@@ -9,7 +9,7 @@ from dataclasses import replace
 import numpy as np
 
 from mss_xl.analysis.service_level.reserves import (
-    Rooms,
+    ReplayedRoom,
     chances_to_finish,
     obliged_lots,
     reserves_beside,
@@ -55,7 +55,7 @@ def plan_for_service_level(problem: Problem, level: float, monitor: Monitor, sol
     solves, loads = _Solves(problem, monitor, solve), greedy_loads(problem)
     mean = solves.on_average()
     began = time.monotonic()
-    rooms = Rooms(problem, _at_worst(problem, mean.schedule, loads), monitor.stop)
+    rooms = ReplayedRoom(problem, _at_worst(problem, mean.schedule, loads), monitor.stop)
     wanted = rooms.reserves(_aim(problem, level))
     solves.ends -= time.monotonic() - began  # checking the plan takes as long again
     plan = solves.with_reserves(wanted, mean, loads) if wanted.any() else mean

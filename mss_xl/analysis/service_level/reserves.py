@@ -25,7 +25,7 @@ EFFORT_PER_SECOND = 6e5
 LARGEST_RESERVE = 1 - 1e-9
 
 
-class Rooms:
+class ReplayedRoom:
     """What each line has for its lots in each period, in many replays of one plan's loads."""
 
     def __init__(self, problem: Problem, schedule: Schedule, stop: Event | None = None) -> None:
@@ -65,7 +65,7 @@ def chances_to_finish(problem: Problem, schedule: Schedule, stop: Event) -> tupl
     Also returns the number of replays.
     """
     if not problem.is_timed:
-        rooms = Rooms(problem, schedule, stop)
+        rooms = ReplayedRoom(problem, schedule, stop)
         return rooms.chances(), rooms.replays
     sampler = Sampler(problem, schedule, Purpose.SERVICE_LEVEL)
     affordable = problem.settings.time_limit * EFFORT_PER_SECOND / sampler.effort
