@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import pytest
 
-from mss_xl import Component, Plan, Product, release
+from mss_xl import Component, Plan, Product, Route, release
 from mss_xl.model.decisions import decide
 from mss_xl.model.evaluate import evaluate
 from mss_xl.planning import greedy_loads, quick_plans
@@ -84,29 +84,48 @@ def test_no_index_leaves_its_table(annealing, monkeypatch):
         assert process.call(count_plans_without_compiling).result() == 8 * len(HEATS)
 
 
-def lots_after_making_two_tables(parts, parent):
+def lots_after_a_move(problem, lots, change, parent):
+    """The first route's first lot changes by so much, and its parts follow."""
     from mss_xl.annealing.kernel import edits, following, pricing, state
     from mss_xl.annealing.layout import Layout
 
+    start = decide(problem, lots, greedy_loads(problem))
+    tables = Layout(problem, worklist_of(problem, start)).state
+    pricing.price_all(tables)
+    if change > 0:
+        edits.give(tables, 0, 0, change, 0, True)
+    else:
+        edits.take(tables, 0, 0, -change, 0)
+    following.follow(tables, True)
+    return tables.lots[state.TRIAL].quantity.tolist()
+
+
+@pytest.fixture
+def moved(annealing, monkeypatch):
+    """Python can't call the kernel's inner functions once they are compiled."""
+    monkeypatch.setenv("NUMBA_DISABLE_JIT", "1")
+    with WorkerProcess() as process:
+        yield lambda *given: process.call(lots_after_a_move, *given).result()
+
+
+@pytest.mark.parametrize("parts", [("Top", "Screw"), ("Screw", "Top")])
+def test_a_part_follows_a_move_through_all_of_its_parents(moved, parts):
+    """Two tables take 2 × 4 screws, and their tops 2 × 3 more."""
     uses = {"Top": Component("Table", "Top", 1), "Screw": Component("Table", "Screw", 4)}
     problem = plants.factory(
         Product("Table", (2,), backorder_cost=1),
         *(Product(name, (0,)) for name in parts),
         components=[*(uses[name] for name in parts), Component("Top", "Screw", 3)],
     )
-    nothing = decide(problem, [[0], [0], [0]], [[4], [4]])
-    tables = Layout(problem, worklist_of(problem, nothing)).state
-    pricing.price_all(tables)
-    edits.give(tables, 0, 0, 2, 0, True)
-    following.follow(tables, False)
-    lots = tables.lots[state.TRIAL].quantity[:3, 0].tolist()
-    return dict(zip(["Table", *parts], lots, strict=True))
+    lots = moved(problem, [[0], [0], [0]], 2)
+    assert dict(zip(parts, lots[1:], strict=True)) == {"Top": [2], "Screw": [14]}
 
 
-@pytest.mark.parametrize("parts", [("Top", "Screw"), ("Screw", "Top")])
-def test_a_part_follows_a_move_through_all_of_its_parents(annealing, monkeypatch, parts):
-    """Two tables take 2 × 4 screws, and their tops 2 × 3 more."""
-    monkeypatch.setenv("NUMBA_DISABLE_JIT", "1")
-    with WorkerProcess() as process:
-        lots = process.call(lots_after_making_two_tables, parts).result()
-    assert lots == {"Table": 2, "Top": 2, "Screw": 14}
+def test_parts_for_what_is_no_longer_made_are_dropped_and_not_put_off(moved):
+    problem = plants.factory(
+        Product("Table", (1, 1, 1), backorder_cost=1),
+        Product("Leg", (0, 0, 0)),
+        routes=[Route("Table", "Press"), Route("Leg")],
+        components=[Component("Table", "Leg", 4)],
+    )
+    assert moved(problem, [[1, 1, 1], [4, 4, 4]], -1) == [[0, 1, 1], [0, 4, 4]]

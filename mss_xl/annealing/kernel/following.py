@@ -82,6 +82,13 @@ def _spare(state: State, number: int, t: int, end: int) -> float:
     return spare - max(route.smallest - there + spare, 0.0) * (there - spare > route.tiny)
 
 
+@inlined
+def _no_longer_taken(state: State, product: int) -> float:
+    """What the trial still makes of a component, for parents that it has given up."""
+    new, old = state.products[TRIAL, product], state.products[KEPT, product]
+    return max(min(old.taken - new.taken - old.made + new.made, old.taken - new.taken), 0.0)
+
+
 @internal
 def _postpone(state: State, product: int, t: int, due: int) -> None:
     """Put off what a lot no longer serves to the next lot, or don't make it.
@@ -95,15 +102,16 @@ def _postpone(state: State, product: int, t: int, due: int) -> None:
     route = state.routes[source]
     end = state.lines.shape[2] if target == NONE else period + state.routes[target].lead_time
     spare = _spare(state, source, made_in, end)
+    unneeded = round_down(_no_longer_taken(state, product), route.grain)
     if t < due < end:
         sooner = _spare(state, source, made_in, due)
         is_all = sooner >= state.lots[TRIAL, source, made_in].quantity - route.tiny
         if sooner >= route.smallest and chance(0.9 if is_all else 0.4):
-            target, period, spare = source, due - route.lead_time, sooner
+            target, period, spare, unneeded = source, due - route.lead_time, sooner, 0.0
     if spare > route.tiny:
         take(state, source, made_in, spare, state.runs.shape[2])
-        if target != NONE:
-            _add(state, target, period, spare)
+        if target != NONE and spare - unneeded > route.tiny:
+            _add(state, target, period, spare - unneeded)
 
 
 @internal
