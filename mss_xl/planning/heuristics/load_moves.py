@@ -52,7 +52,8 @@ class LoadMoves:
         plant = self._problem.plant
         if not self._adjustable:
             return []
-        if self._is_hard and len(plant.line_names) > 1:
+        is_vast = self._worker.parameters.is_beyond_reach(self._problem)
+        if is_vast or (self._is_hard and len(plant.line_names) > 1):
             return [self.free_machines]
         first = [] if plant.is_parallel else [self.move_bottleneck]
         return [*first, self.free_periods, self.free_machines]
