@@ -1,5 +1,7 @@
 """Stages in series: handing the pace from one stage to another, against exhaustive search."""
 
+from dataclasses import replace
+
 import numpy as np
 import pytest
 
@@ -63,3 +65,18 @@ def test_a_nearby_load_never_promises_more_than_it_gives_alone():
                 assert (
                     rate - 0.04 * abs(gain) - 1e-9 <= options.base_rates[0, t] + gain <= rate + 1e-9
                 )
+
+
+def test_the_relaxation_is_not_written_down_for_a_plant_that_is_beyond_reach(searched):
+    """On a thousand products, that takes gigabytes and never ends."""
+    problem, parameters = plant_with_a_cheap_stage("A"), Parameters(last_patience=1)
+
+    def effort_to_free_periods(parameters):
+        def search(worker):
+            worker.offer(decide(problem, [DEMAND], [[6] * 4] * 3))
+            improve_from(worker, highest_rates(problem, 0), seed=0)
+
+        return searched(search, problem, parameters.only("free_periods"))[0].effort
+
+    assert effort_to_free_periods(replace(parameters, lots_per_second=0)) == 0
+    assert effort_to_free_periods(parameters) > 0
