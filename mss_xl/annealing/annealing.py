@@ -29,17 +29,19 @@ DEAREST_PERIOD = 1e4
 """In setups. The price stops there on a line that can't help overrunning."""
 PRICE_STEPS = 45
 """How often in a cooling the price of time can catch up with what it is worth."""
-HASTE, RECENT = 4, 0.1
-"""How much quicker it moves while it errs to one side, and the weight of the last error in that."""
+HASTE = 4
+"""How much faster a price of time moves while it keeps being too low, or too high."""
+RECENT = 0.1
+"""The weight of a price's last error in the mean of its errors."""
 SHARED = 0.1
 """The part of a rise that each fault brings to all places."""
 STEEPEST_DELAY = 30
 """At first, in Delay costs for a period's need that misses its released date."""
 HEAVIEST = 1e6
 PRICES_SETTLED = 0.5
-"""Of a cooling. A plan that then has no shortfall, at its prices of time, may well keep it so."""
+"""The share of a cooling after which a plan without shortfall shows that it can be avoided."""
 PRESSURE_RISE, HARD_PRESSURE_RISE = 1.05, 1.15
-"""Of the price of shortfall, after a sweep with some: usually, and while capacity hardens."""
+"""How the price of shortfall rises after a sweep with some: usually, and as capacity hardens."""
 MOST_PRESSURE, MOST_HARD_PRESSURE = 30, 1000
 """How many times its first price the shortfall may reach: usually, and if it can be avoided."""
 
@@ -55,7 +57,7 @@ class Annealing:
         least_shortfall: float = 0.0,
         is_reached: bool = False,
     ) -> None:
-        """No plan has less than `least_shortfall`. It `is_reached` if a valid one has just that."""
+        """`least_shortfall` is a proven bound, and `is_reached` says that a valid plan meets it."""
         self._layout = layout = Layout(problem, start)
         self._state, self._sums = layout.state, layout.state.sums[0]
         self._least_shortfall, self._is_in_reach, self._pressure = least_shortfall, is_reached, 1.0

@@ -1,4 +1,4 @@
-"""Every threshold that steers the searches, in one object that tests and benchmarks can replace.
+"""The thresholds that steer the searches, in one object that tests and benchmarks can replace.
 
 An effort is in rough seconds, counted from the steps that solvers take. A count of lots is one of
 routes times periods. No parameter can make a plan invalid or a bound false.

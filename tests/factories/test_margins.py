@@ -24,6 +24,20 @@ def test_a_component_grows_with_a_parent_that_is_rounded_up():
     assert rounded(problem, wished).lots.tolist() == [[4], [16]]
 
 
+def test_a_component_stays_within_its_max_stock_when_its_parent_is_cut():
+    """The press makes 4 of the 6 chairs in T1. Only 1 of the 2 spare seats can be stored."""
+    problem = plants.factory(
+        Product("Chair", (6, 4), backorder_cost=1),
+        Product("Seat", (0, 0), max_stock=1),
+        routes=[Route("Chair", "Press"), Route("Seat")],
+        components=[Component("Chair", "Seat", 1)],
+    )
+    wished = decide(problem, [[6, 4], [6, 4]], greedy_loads(problem))
+    plan = evaluate(problem, rounded(problem, wished))
+    assert plan.decisions.lots.tolist() == [[4, 4], [5, 3]]
+    assert_valid(problem, plan)
+
+
 def test_a_margin_moves_work_out_of_a_period_that_rounding_would_overfill():
     """Fractional lots fill T2 with 5 and 5. Whole ones take 6 and 6, so some must come earlier."""
     products = (Product(n, (0, 5), lot_multiple=2, holding_cost=1, backorders=False) for n in "AB")

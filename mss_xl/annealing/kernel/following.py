@@ -84,9 +84,10 @@ def _spare(state: State, number: int, t: int, end: int) -> float:
 
 @inlined
 def _no_longer_taken(state: State, product: int) -> float:
-    """What the trial still makes of a component, for parents that it has given up."""
+    """How much of a component the trial plan makes for parents that it no longer makes."""
     new, old = state.products[TRIAL, product], state.products[KEPT, product]
-    return max(min(old.taken - new.taken - old.made + new.made, old.taken - new.taken), 0.0)
+    already_dropped = max(old.made - new.made, 0.0)
+    return max(old.taken - new.taken - already_dropped, 0.0)
 
 
 @internal

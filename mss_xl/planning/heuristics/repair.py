@@ -23,7 +23,7 @@ def repair(worker: Worker, relaxed: RelaxedSolution, highest: HighestRates, effo
     """Offer a plan with a relaxed solution's setups and, if real loads allow, its changes."""
     problem, schedule = worker.problem, None
     if relaxed.outputs is not None and len(problem.arrays.adjustable):
-        schedule = _trimmed(worker, relaxed, relaxed.outputs, highest)
+        schedule = _with_real_loads(worker, relaxed, relaxed.outputs, highest)
         outputs = relaxed.outputs if schedule is None else problem.plant.outputs(schedule.loads)
         if effort:
             options = nearby_options(problem, outputs, relaxed.changed, 2)
@@ -102,7 +102,7 @@ def offer_rounded(worker: Worker, wished: Decisions, pattern: Floats) -> Schedul
     return None if schedule.violations or falls_short or has_new_setups else schedule
 
 
-def _trimmed(
+def _with_real_loads(
     worker: Worker, relaxed: RelaxedSolution, outputs: Floats, highest: HighestRates
 ) -> Schedule | None:
     """Find the best mixture of real loads, then single loads that carry its lots."""

@@ -11,7 +11,7 @@ from mss_xl.plant.failure import Floats
 
 
 def trimmed(problem: Problem, lots: Floats, lost: Floats) -> Floats:
-    """Where parents got less than was wished, their components' lots shrink too, level by level."""
+    """The lots, less the components that nobody takes or that would pass Max stock."""
     needs, sizes, lots = problem.requirements, LotSizes(problem), lots.copy()
     for level in range(1, needs.level.max() + 1):
         is_own = needs.level == level
